@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.22)
+project(rhochi VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Replica predictions and simulations of spectral learning in committee machines")
+
+option(RHOCHI_TESTS "Build the tests and benchmarks" OFF)
+option(RHOCHI_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${RHOCHI_WERROR}>:-Werror>)
+
+include(GNUInstallDirs)
+find_package(Boost 1.74 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 9 REQUIRED)
+
+# rhochi_library(NAME FOLDERS a b/c SOURCES ...) makes rhochi::NAME. Its sources see the headers of the
+# listed folders alone, through links in the build tree, so an include against the layering does not compile.
+function(rhochi_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "FOLDERS;SOURCES")
+  add_library(rhochi_${name} STATIC ${arg_SOURCES})
+  add_library(rhochi::${name} ALIAS rhochi_${name})
+  set_target_properties(rhochi_${name} PROPERTIES EXPORT_NAME ${name})
+  set(view "${PROJECT_BINARY_DIR}/include/${name}")
+  foreach(folder IN LISTS arg_FOLDERS)
+    get_filename_component(parent "${view}/${folder}" DIRECTORY)
+    file(MAKE_DIRECTORY "${parent}")
+    file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${view}/${folder}" SYMBOLIC)
+  endforeach()
+  target_include_directories(rhochi_${name} PUBLIC
+    $<BUILD_INTERFACE:${view}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/rhochi>)
+  target_compile_features(rhochi_${name} PUBLIC cxx_std_20)
+endfunction()
+
+add_subdirectory(theory/model)
+add_subdirectory(theory)
+add_subdirectory(simulation)
+add_subdirectory(compare)
+
+if(RHOCHI_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

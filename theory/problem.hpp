@@ -1,0 +1,41 @@
+// From what a user types to a Model: parses the formulas, computes mu2 and the optimal weight, and checks
+// that h and F are numbers wherever their arguments can fall.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "theory/model/model.hpp"
+
+namespace rhochi {
+
+/// The task's default (from the paper), a formula, or a callable. As a weight, "optimal" is the best F.
+using FunctionSource = std::variant<std::monostate, std::string, Function>;
+
+struct Problem {
+  int hidden_units = 0;
+  FunctionSource activation = {};
+  FunctionSource weight = {};
+  double noise = 0;
+  bool whiten = false;
+  Task task = Task::regression;
+  HebbField hebb = HebbField::running;
+  std::optional<Sector> sector = {};
+  std::optional<Side> side = {};
+};
+
+/// Throws InputError. The functions' text() gives the formulas in force, defaults included.
+Model make_model(const Problem& problem);
+
+struct WeightSample {
+  double output = 0;            ///< tau
+  std::optional<double> field;  ///< y, in classification
+  double weight = 0;
+};
+
+/// F where tau falls: at each of its atoms, and at `points` even steps across the rest.
+std::vector<WeightSample> tabulate_weight(const Model& model, int points = 401);
+
+}  // namespace rhochi
