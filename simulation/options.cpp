@@ -1,0 +1,27 @@
+#include "simulation/options.hpp"
+
+#include <array>
+
+namespace rhochi {
+namespace {
+
+template <class Enum, class... Names>
+std::string_view name_in_order(Enum value, Names... names) {
+  return std::array{std::string_view(names)...}.at(static_cast<std::size_t>(value));
+}
+
+}  // namespace
+
+std::string_view to_string(Engine engine) { return name_in_order(engine, "direct", "lanczos"); }
+std::string_view to_string(SecondStage stage) {
+  return name_in_order(stage, "batch", "online", "exact", "none");
+}
+std::string_view to_string(Precision precision) { return name_in_order(precision, "single", "double"); }
+std::string_view to_string(InstructionSet set) {
+  return name_in_order(set, "auto", "avx512", "avx2", "plain");
+}
+std::string_view to_string(Covariance::Kind kind) {
+  return name_in_order(kind, "identity", "ar1", "uniform", "power_law", "matrix");
+}
+
+}  // namespace rhochi

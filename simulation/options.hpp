@@ -1,0 +1,82 @@
+// How a simulation is run, and how its caller watches it.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <vector>
+
+namespace rhochi {
+
+enum class Engine {
+  direct,   ///< draws every input and accumulates C
+  lanczos,  ///< samples block Lanczos on C exactly in law, without the inputs
+};
+
+enum class SecondStage {
+  batch,   ///< a quasi-Newton fit to the fresh examples
+  online,  ///< one pass of gradient descent; a perceptron-type rule in classification
+  exact,   ///< minimises eps_g itself, so it sees the teacher and needs no examples
+  none,
+};
+
+enum class Precision {
+  float32,  ///< "single": products within a block of examples; all longer sums are double
+  float64,  ///< "double"
+};
+
+enum class InstructionSet { automatic, avx512, avx2, plain };
+
+/// The inputs' covariance.
+struct Covariance {
+  enum class Kind {
+    identity,
+    ar1,        ///< c^|i-j|, with -1 < c < 1
+    uniform,    ///< 1 on the diagonal and c off it, with 0 <= c < 1
+    power_law,  ///< diagonal, with the variances i^-c for i = 1..N
+    matrix,
+  };
+  Kind kind = Kind::identity;
+  double parameter = 0;             ///< c
+  std::vector<double> matrix = {};  ///< N x N, symmetric and positive definite
+};
+
+std::string_view to_string(Engine engine);
+std::string_view to_string(SecondStage stage);
+std::string_view to_string(Precision precision);
+std::string_view to_string(InstructionSet set);
+std::string_view to_string(Covariance::Kind kind);
+
+/// Those that this processor runs, fastest first.
+std::vector<InstructionSet> available_instruction_sets();
+
+/// What a run may use of the machine. No part of an experiment's identity.
+struct Resources {
+  int threads = 0;          ///< 0: every core that the process may use
+  double memory_bytes = 0;  ///< 0: what the machine or the process's control group allows
+  /// All draw the same examples; sums over them may differ in their rounding.
+  InstructionSet instruction_set = InstructionSet::automatic;
+};
+
+struct SimulationOptions {
+  std::uint64_t seed = 1;
+  Engine engine = Engine::direct;
+  SecondStage second_stage = SecondStage::batch;
+  std::int64_t second_stage_examples = 0;  ///< 0: a number that grows as K^2 sqrt(N)
+  Precision precision = Precision::float32;
+  Covariance covariance = {};
+  /// The loads of one (N, trial) share their examples and one pass over them, so they are correlated.
+  bool one_pass = false;
+  double lanczos_tolerance = 1e-3;  ///< on residual / gap, which bounds the angle to the eigenvectors
+  int lanczos_steps = 400;          ///< a trial that needs more has not converged
+  Resources resources = {};
+};
+
+/// Both are optional, and are called about 20 times a second on the thread that started the run.
+/// An exception from either ends the run and reaches the caller.
+struct Monitor {
+  std::function<void(double fraction)> progress = {};  ///< of the estimated cost, from 0 to 1
+  std::function<bool()> should_stop = {};              ///< true ends the run with Interrupted
+};
+
+}  // namespace rhochi
