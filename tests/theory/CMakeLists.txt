@@ -1,0 +1,1 @@
+rhochi_test(model SOURCES formula_test.cpp LIBRARIES rhochi::model)

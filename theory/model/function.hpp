@@ -26,6 +26,8 @@ class Function {
     bool uses_field = false;                ///< whether y matters
     std::vector<double> break_points = {};  ///< declared kinks and jumps: in x, and in y if y matters
     std::vector<Guard> guards = {};         ///< a formula's own account of where it can be rough
+    /// Lines that point at the part of a formula that is not a number at (x, y). May be empty.
+    std::function<std::string(double x, double y)> point_at_nan = {};
   };
 
   Function() = default;
