@@ -1,2 +1,30 @@
-rhochi_library(simulation FOLDERS simulation SOURCES options.cpp)
-target_link_libraries(rhochi_simulation PUBLIC rhochi::model)
+rhochi_library(simulation FOLDERS simulation SOURCES
+  baseline.cpp options.cpp sample_spectrum.cpp simulate.cpp
+  first_stage/bulk_limit.cpp first_stage/dense_eigen.cpp first_stage/directions.cpp first_stage/krylov.cpp
+  first_stage/moments.cpp first_stage/sample_matrix.cpp first_stage/symmetric_product.cpp
+  first_stage/unit_count.cpp first_stage/weighted_sum.cpp
+  kernels/plain.cpp
+  lanczos/example_basis.cpp lanczos/lanczos.cpp
+  runtime/cholesky.cpp runtime/experiment.cpp runtime/limits.cpp runtime/linear.cpp runtime/machine.cpp
+  runtime/random.cpp runtime/tasks.cpp
+  second_stage/activation.cpp second_stage/batch.cpp second_stage/descent.cpp second_stage/minimise.cpp
+  second_stage/regression_error.cpp second_stage/second_stage.cpp
+  teacher/input_law.cpp teacher/labels.cpp teacher/plan.cpp teacher/teacher.cpp)
+
+find_package(Threads REQUIRED)
+find_path(SPECTRA_INCLUDE_DIR Spectra/SymEigsSolver.h REQUIRED)
+target_include_directories(rhochi_simulation SYSTEM PRIVATE ${SPECTRA_INCLUDE_DIR})
+target_link_libraries(rhochi_simulation PUBLIC rhochi::model
+  PRIVATE fmt::fmt Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
+# The compiler must not fuse a * b + c, or the examples would depend on the instruction set.
+target_compile_options(rhochi_simulation PRIVATE -ffp-contract=off)
+set_target_properties(rhochi_simulation PROPERTIES UNITY_BUILD_BATCH_SIZE 18)
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_sources(rhochi_simulation PRIVATE kernels/avx2.cpp kernels/avx512.cpp)
+  target_compile_definitions(rhochi_simulation PRIVATE RHOCHI_X86_KERNELS)
+  set_source_files_properties(kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
+endif()
+set_source_files_properties(kernels/plain.cpp kernels/avx2.cpp kernels/avx512.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

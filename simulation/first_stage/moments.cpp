@@ -1,0 +1,81 @@
+#include "simulation/first_stage/moments.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "simulation/teacher/labels.hpp"
+
+namespace rhochi::sim {
+namespace {
+
+template <class T>
+void add_to_hebb(Rows<const T> inputs, const double* labels, VectorXd& hebb, const Context& context) {
+  constexpr int piece = 1024;
+  context.for_each(pieces(inputs.length, piece), [&](int index) {
+    const int length = std::min(piece, inputs.length - index * piece);
+    products<T>(context.kernels())
+        .combine({inputs.data + index * piece, inputs.stride, inputs.count, length}, labels,
+                 writable_columns_of(hebb.segment(index * piece, length)));
+  });
+}
+
+/// y = J . xi / |J| with the J of all the earlier examples, and 0 while that is zero. Going one example at
+/// a time costs O(N) each, against the O(N^2) of C.
+template <class T>
+VectorXd running_fields(Rows<const T> inputs, const double* labels, VectorXd& hebb, const Kernels& kernels) {
+  VectorXd fields = VectorXd::Zero(inputs.count);
+  for (int k = 0; k < inputs.count; ++k) {
+    double norm_squared = 0;
+    kernels.of_doubles.dots(columns_of(hebb), columns_of(hebb), &norm_squared);
+    products<T>(kernels).dots(slice(inputs, k, 1), columns_of(hebb), &fields(k));
+    if (norm_squared > 0) fields(k) /= std::sqrt(norm_squared);
+    products<T>(kernels).combine(slice(inputs, k, 1), labels + k, writable_columns_of(hebb));
+  }
+  return fields;
+}
+
+double median_of(VectorXd values) {
+  std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
+  return values(values.size() / 2);
+}
+
+}  // namespace
+
+MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision precision)
+    : weight_(std::move(weight)), precision_(precision) {
+  moments_.hebb.setZero(input_size);
+  moments_.weighted.setZero(input_size, input_size);
+  if (whiten) moments_.plain.setZero(input_size, input_size);
+}
+
+VectorXd MomentSum::add(const ExampleBlock& block, const Context& context) {
+  VectorXd running;
+  std::visit(
+      [&](auto inputs) {
+        if (weight_.uses_field() && block.given_fields.empty()) {
+          running = running_fields(inputs, block.labels.data(), moments_.hebb, context.kernels());
+        } else {
+          add_to_hebb(inputs, block.labels.data(), moments_.hebb, context);
+        }
+      },
+      block.inputs);
+  const std::span<const double> fields = running.size() > 0 ? flat(running) : block.given_fields;
+  VectorXd weights = weights_of(weight_, block.labels, fields);
+
+  // The first examples go in double: with fewer than about 2 N of them the matrices are nearly singular.
+  // So do inputs that come in double, as nothing bounds their condition number.
+  const bool delicate = moments_.examples < 2 * moments_.hebb.size() ||
+                        std::holds_alternative<Rows<const double>>(block.inputs);
+  const Precision precision = delicate ? Precision::float64 : precision_;
+  if (moments_.plain.size() > 0) {
+    // Whitening cancels a constant in F, but would not cancel its rounding errors.
+    if (moments_.examples == 0) moments_.shift = median_of(weights);
+    updater_.add(block, VectorXd::Ones(weights.size()), precision, moments_.plain, context);
+  }
+  updater_.add(block, weights.array() - moments_.shift, precision, moments_.weighted, context);
+  for (const double label : block.labels) moments_.label_square_sum += label * label;
+  moments_.examples += weights.size();
+  return weights;
+}
+
+}  // namespace rhochi::sim

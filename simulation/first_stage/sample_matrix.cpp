@@ -1,0 +1,82 @@
+#include "simulation/first_stage/sample_matrix.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "simulation/first_stage/krylov.hpp"
+#include "simulation/first_stage/symmetric_product.hpp"
+#include "simulation/runtime/cholesky.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::sim {
+
+SampleMatrix::SampleMatrix(Moments moments, const Stream& stream, const Context& context)
+    : moments_(std::move(moments)), stream_(stream), context_(context) {
+  const auto examples = static_cast<double>(moments_.examples);
+  moments_.hebb /= examples;
+  moments_.weighted /= examples;
+  moments_.plain /= examples;
+  if (!moments_.weighted.allFinite() || !moments_.plain.allFinite() || !moments_.hebb.allFinite()) {
+    throw ComputeError("the sums over the examples overflow: scale the weight or the data down");
+  }
+  if (const auto row = factorise(moments_.plain, [&] { context.check_stop(); })) {
+    throw InputError(
+        fmt::format("cannot whiten: the inputs' correlation matrix D is singular, as input {} is a "
+                    "linear combination of the earlier ones on all {} examples",
+                    *row + 1, moments_.examples));
+  }
+}
+
+VectorXd SampleMatrix::from_inputs(VectorXd vector) const {
+  if (whitens()) moments_.plain.triangularView<Eigen::Lower>().solveInPlace(vector);
+  return vector;
+}
+
+MatrixXd SampleMatrix::to_inputs(MatrixXd vectors) const {
+  if (!whitens()) return vectors;
+  for (auto vector : vectors.colwise())
+    moments_.plain.transpose().triangularView<Eigen::Upper>().solveInPlace(vector);
+  return vectors;
+}
+
+VectorXd SampleMatrix::hebb() const { return from_inputs(moments_.hebb); }
+
+double SampleMatrix::hebb_statistic() const {
+  const auto examples = static_cast<double>(moments_.examples);
+  return moments_.label_square_sum > 0
+             ? examples * examples * hebb().squaredNorm() / moments_.label_square_sum
+             : 0;
+}
+
+const DenseEigen& SampleMatrix::dense() {
+  if (dense_) return *dense_;
+  MatrixXd& matrix = moments_.weighted;  // used up here; later questions go to the dense solver
+  if (whitens()) {
+    constexpr Index piece = 128;
+    const auto solve_columns = [&](int index) {
+      auto columns = matrix.middleCols(index * piece, std::min(piece, matrix.cols() - index * piece));
+      moments_.plain.triangularView<Eigen::Lower>().solveInPlace(columns);
+    };
+    matrix.triangularView<Eigen::StrictlyUpper>() = matrix.transpose();
+    context_.for_each(pieces(matrix.cols(), piece), solve_columns);
+    matrix.transposeInPlace();
+    context_.for_each(pieces(matrix.cols(), piece), solve_columns);
+  }
+  return dense_.emplace(std::move(matrix), context_);
+}
+
+VectorXd SampleMatrix::eigenvalues() { return dense().eigenvalues().array() + moments_.shift; }
+
+Eigenpairs SampleMatrix::extreme(Side side, int count) {
+  const auto apply = [&](const VectorXd& x) {
+    return from_inputs(symmetric_product(moments_.weighted, to_inputs(x), context_));
+  };
+  std::optional<Eigenpairs> pairs;
+  if (!dense_) pairs = krylov_extreme(apply, moments_.hebb.size(), side, count, stream_);
+  if (!pairs) pairs = dense().extreme(side, count, stream_);
+  pairs->values.array() += moments_.shift;
+  return *pairs;
+}
+
+}  // namespace rhochi::sim

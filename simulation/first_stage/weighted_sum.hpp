@@ -1,0 +1,25 @@
+// S += sum_k w_k xi_k xi_k^T for a block of examples, with weights of any sign and size.
+#pragma once
+
+#include <vector>
+
+#include "simulation/first_stage/examples.hpp"
+#include "simulation/options.hpp"
+#include "simulation/runtime/linear.hpp"
+#include "simulation/runtime/tasks.hpp"
+
+namespace rhochi::sim {
+
+class RankUpdater {
+ public:
+  /// Only the lower triangle of `sum` is meaningful. In float32, examples whose weights are far from the
+  /// block's usual size still go in double: one huge term would round all the others away.
+  void add(const ExampleBlock& block, const VectorXd& weights, Precision precision, MatrixXd& sum,
+           const Context& context);
+
+ private:
+  std::vector<float> float_panels_;
+  std::vector<double> double_panels_;
+};
+
+}  // namespace rhochi::sim

@@ -1,0 +1,99 @@
+// sum += factor * sum_k +-x_k x_k^T on the lower triangle. Unlike a BLAS syrk it takes both signs in one
+// sweep over one packed copy, and adds float32 products into a double matrix.
+#pragma once
+
+#include "simulation/kernels/vector.hpp"
+
+namespace rhochi::sim {
+
+template <class Isa, class Real>
+struct RankUpdate {
+  using Reals = Vector<Isa, Real>;
+  static constexpr int width = panel_bytes / sizeof(Real);
+  static constexpr int step = lanes<Isa, Real>;
+  static constexpr int columns = Isa::tile_columns;
+
+  template <class T>
+  static void pack(Rows<const T> inputs, const int* order, const double* scale, Range range,
+                   Panels<Real> panels) {
+    for (int k = 0; k < panels.count; ++k) {
+      const T* __restrict row = inputs.data + order[k] * inputs.stride;
+      const auto factor = static_cast<Real>(scale[k]);
+      for (int i = range.begin; i < range.end; i += width) {
+        Real* __restrict to = coordinate(panels, i) + k * width;
+        Real line[width] = {};
+        if (i + width <= range.end) {
+          for (int l = 0; l < width; ++l) line[l] = factor * static_cast<Real>(row[i + l]);
+        } else {
+          for (int l = 0; i + l < range.end; ++l) line[l] = factor * static_cast<Real>(row[i + l]);
+        }
+        for (int l = 0; l < width; l += step) store<Isa>(to + l, load<Isa>(line + l));
+      }
+    }
+  }
+
+  static void update(Panels<Real> panels, Range rows, Range range, double factor, Rows<double> sum) {
+    for (int j = range.begin; j < range.end; j += columns) {
+      const int diagonal = j / step * step;
+      for (int i = diagonal > rows.begin ? diagonal : rows.begin; i < rows.end; i += 3 * step) {
+        const int vectors = (rows.end - i + step - 1) / step;
+        (vectors >= 3 ? tile<3> : vectors == 2 ? tile<2> : tile<1>)(panels, i, j, factor, sum);
+      }
+    }
+  }
+
+  static Real* coordinate(const Panels<Real>& panels, int i) {
+    return panels.data + i / width * panels.stride + i % width;
+  }
+
+  /// The block of `Vectors` x `columns` registers whose corner is (i, j).
+  template <int Vectors>
+  static void tile(const Panels<Real>& panels, int i, int j, double factor, const Rows<double>& sum) {
+    const Real* left[Vectors];
+    for (int v = 0; v < Vectors; ++v) left[v] = coordinate(panels, i + v * step);
+    const Real* right = coordinate(panels, j);
+    Reals block[columns][Vectors] = {};
+    const auto add_examples = [&](std::ptrdiff_t begin, std::ptrdiff_t end) __attribute__((always_inline)) {
+      for (std::ptrdiff_t k = begin * width; k < end * width; k += width) {
+        Reals a[Vectors];
+#pragma GCC unroll 3
+        for (int v = 0; v < Vectors; ++v) a[v] = load<Isa>(left[v] + k);
+#pragma GCC unroll 8
+        for (int c = 0; c < columns; ++c) {
+          const Reals b = broadcast<Isa>(right[k + c]);
+#pragma GCC unroll 3
+          for (int v = 0; v < Vectors; ++v) block[c][v] = Isa::fused(a[v], b, block[c][v]);
+        }
+      }
+    };
+    add_examples(0, panels.negatives);
+#pragma GCC unroll 24
+    for (int n = 0; n < columns * Vectors; ++n)
+      block[n / Vectors][n % Vectors] = -block[n / Vectors][n % Vectors];
+    add_examples(panels.negatives, panels.count);
+
+    Real values[columns * Vectors * step];
+#pragma GCC unroll 24
+    for (int n = 0; n < columns * Vectors; ++n)
+      store<Isa>(values + n * step, block[n / Vectors][n % Vectors]);
+    add_to_sum(values, Vectors * step, i, j, factor, sum);
+  }
+
+  static void add_to_sum(const Real* values, int height, int i, int j, double factor,
+                         const Rows<double>& sum) {
+    constexpr int doubles = lanes<Isa, double>;
+    const int inside = height < sum.length - i ? height : sum.length - i;
+    for (int c = 0; c < columns && j + c < sum.count; ++c, values += height) {
+      double* to = sum.data + (j + c) * sum.stride + i;
+      int r = 0;
+      for (; r + doubles <= inside; r += doubles) {
+        store<Isa>(to + r, load<Isa>(to + r) + factor * load_as_doubles<Isa>(values + r));
+      }
+      for (; r < inside; ++r) to[r] += factor * values[r];
+    }
+  }
+
+  static constexpr RankKernels<Real> kernels = {pack<float>, pack<double>, update};
+};
+
+}  // namespace rhochi::sim

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "simulation/kernels/normals.hpp"
+#include "simulation/kernels/products.hpp"
+#include "simulation/kernels/rank_update.hpp"
+
+namespace rhochi::sim {
+
+template <class Isa>
+inline constexpr Kernels kernel_table = {Normals<Isa>::fill, RankUpdate<Isa, float>::kernels,
+                                         RankUpdate<Isa, double>::kernels, Products<Isa, float>::kernels,
+                                         Products<Isa, double>::kernels};
+
+}  // namespace rhochi::sim

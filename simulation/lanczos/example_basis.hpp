@@ -1,0 +1,64 @@
+// The Lanczos engine's vectors in the space of the P examples, W = (w_1, w_2, ...), in blocks. They are kept
+// as they are and known through their Gram matrix, so that a step reads them from memory only once.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "simulation/runtime/random.hpp"
+#include "simulation/runtime/tasks.hpp"
+#include "theory/model/model.hpp"
+
+namespace rhochi::sim {
+
+/// What a pass learns about its new block w. W includes that block, and Z' is the next pass's Gaussian.
+struct PassProducts {
+  MatrixXd with_block;   ///< w^T W
+  MatrixXd with_fresh;   ///< Z'^T W
+  MatrixXd with_fields;  ///< w^T z
+};
+
+class ExampleBasis {
+ public:
+  ExampleBasis(const Model& model, const Coordinates& coordinates, Precision precision,
+               const Context& context);
+
+  /// The first block is w = (tau, F z), where z holds the teacher's fields.
+  PassProducts start();
+  /// Appends w = F z with z = Z + W coefficients^T.
+  PassProducts extend(const MatrixXd& coefficients);
+
+  /// Labels and weights are held in these units, so that float32 cannot overflow.
+  [[nodiscard]] double weight_unit() const { return weight_unit_; }
+  [[nodiscard]] std::int64_t count_weights(double sign) const {
+    return (sign * weights_.array() > 0).count();
+  }
+
+ private:
+  static constexpr int chunk = 512;
+
+  /// The examples of one chunk lie together, column after column.
+  struct Block {
+    int width;
+    Eigen::VectorXf floats;
+    VectorXd doubles;
+  };
+
+  [[nodiscard]] MatrixXd gaussian(Index block, Index first, Index columns) const;
+  template <class T>
+  PassProducts pass(const MatrixXd& coefficients);
+  template <class T>
+  void pass_chunk(Index first, const MatrixXd& coefficients, MatrixXd& with_basis, MatrixXd& with_fields);
+
+  const Context& context_;
+  Precision precision_;
+  Index examples_;
+  int units_;
+  Stream fresh_;
+  VectorXd labels_;
+  VectorXd weights_;
+  double weight_unit_ = 1;
+  std::vector<Block> blocks_;
+};
+
+}  // namespace rhochi::sim

@@ -1,0 +1,15 @@
+// A = L L^T. Eigen's own routine can neither be stopped nor say which row fails.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "simulation/runtime/linear.hpp"
+
+namespace rhochi::sim {
+
+/// Replaces the matrix, read from its lower triangle, by L. Returns the first row that depends on the
+/// earlier ones to 12 digits, if there is one. Calls `between_panels` now and then.
+std::optional<Index> factorise(MatrixXd& matrix, const std::function<void()>& between_panels);
+
+}  // namespace rhochi::sim

@@ -1,0 +1,90 @@
+#include "simulation/runtime/experiment.hpp"
+
+#include <cmath>
+
+#include "simulation/first_stage/sample_matrix.hpp"
+#include "simulation/lanczos/lanczos.hpp"
+#include "simulation/runtime/limits.hpp"
+#include "simulation/second_stage/second_stage.hpp"
+#include "simulation/teacher/labels.hpp"
+#include "simulation/teacher/plan.hpp"
+
+namespace rhochi::sim {
+
+Experiment::Experiment(const Model& model, const SimulationOptions& options, const Monitor& monitor)
+    : model_(model), options_(options), activation_(model.activation), law_(options.covariance) {
+  const auto decide = [&](Context& context) { plan_ = make_plan(model, activation_, context); };
+  run_tasks({{decide}}, {.threads = 1}, {.should_stop = monitor.should_stop});
+}
+
+Teacher Experiment::teacher_for(const Job& job, const Context& context) const {
+  Coordinates coordinates = coordinates_of(model_, job, options_.seed);
+  if (options_.one_pass) coordinates.examples = 0;
+  return {model_, law_, coordinates, context.kernels()};
+}
+
+void Experiment::run(std::span<const Job> jobs, Context& context,
+                     const std::function<void(const Trial&)>& on_trial) const {
+  const Job& last = jobs.back();
+  Teacher teacher = teacher_for(last, context);
+  if (options_.engine == Engine::lanczos) {
+    LanczosSampler sampler(model_, coordinates_of(model_, last, options_.seed), options_.precision,
+                           {options_.lanczos_tolerance, lanczos_step_limit(model_, last, options_)}, context);
+    on_trial(finish(last, sampler, teacher, context));
+    return;
+  }
+
+  const auto total = static_cast<double>(example_count(model_, last.input_size, last.load));
+  MomentSum whole_blocks(last.input_size, model_.weight, model_.whiten, options_.precision);
+  std::int64_t done = 0;
+  const auto run_job = [&](const Job& job, bool is_last) {
+    const Coordinates coordinates = coordinates_of(model_, job, options_.seed);
+    for (; done + block_size <= coordinates.examples; done += block_size) {
+      whole_blocks.add(teacher.draw(done, block_size, context), context);
+      context.report(0.95 * static_cast<double>(done) / total);
+    }
+    // The last, partial block goes into a copy, so a load leaves no trace in the sums of the higher ones.
+    MomentSum sum = is_last ? std::move(whole_blocks) : whole_blocks;
+    if (const auto rest = static_cast<int>(coordinates.examples - done); rest > 0) {
+      sum.add(teacher.draw(done, rest, context), context);
+    }
+    SampleMatrix matrix(std::move(sum).finish(),
+                        Stream(context.kernels(), coordinates, Purpose::eigenvector_start), context);
+    on_trial(finish(job, matrix, teacher, context));
+  };
+  for (const Job& job : jobs) run_job(job, &job == &last);
+}
+
+Trial Experiment::finish(const Job& job, Eigenproblem& problem, const Teacher& teacher,
+                         const Context& context) const {
+  const auto measure = [&](const MatrixXd& vectors) { return teacher.overlaps(problem.to_inputs(vectors)); };
+  const auto mean_teacher = [&](const MatrixXd& vectors) -> VectorXd {
+    const Overlaps overlaps = measure(vectors);
+    return mean_fields(overlaps.teacher).cwiseQuotient(overlaps.mutual.diagonal().cwiseSqrt());
+  };
+  const Directions directions = find_directions(problem, plan_, job.input_size, mean_teacher);
+  const MatrixXd sector = measure(directions.sector).orthonormalised();
+  const bool mean_only = plan_.sector == Sector::mean && !plan_.degenerate;
+  Trial trial{
+      .job = job,
+      .total_load = job.load,
+      .overlap = mean_only ? mean_fields(sector).norm() : sector.norm() / std::sqrt(directions.sector.cols()),
+      .hebb_overlap = mean_fields(measure(problem.hebb().stableNormalized()).orthonormalised()).norm(),
+      .outlier = directions.outlier,
+      .converged = problem.converged()};
+  if (options_.second_stage == SecondStage::none || directions.reduced.size() == 0) return trial;
+  const MatrixXd reduced = measure(directions.reduced).orthonormalised();
+  if (reduced.size() == 0) return trial;  // every label was zero
+
+  const Architecture architecture{activation_, model_.task, model_.hidden_units,
+                                  plan_.hebb_has_signal && activation_.slope_sign != 0};
+  const SecondStageResult result = run_second_stage(
+      model_, architecture, reduced, coordinates_of(model_, job, options_.seed), options_, context);
+  trial.generalisation_error = result.generalisation_error;
+  trial.fit_excess = result.fit_excess;
+  trial.total_load += static_cast<double>(second_stage_examples(model_, job.input_size, options_)) /
+                      (static_cast<double>(model_.hidden_units) * job.input_size);
+  return trial;
+}
+
+}  // namespace rhochi::sim

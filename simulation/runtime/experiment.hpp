@@ -1,0 +1,36 @@
+// What all the trials of a run share, and the steps of one trial.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "simulation/first_stage/directions.hpp"
+#include "simulation/first_stage/moments.hpp"
+#include "simulation/second_stage/activation.hpp"
+#include "simulation/simulate.hpp"
+#include "simulation/teacher/teacher.hpp"
+
+namespace rhochi::sim {
+
+class Experiment {
+ public:
+  Experiment(const Model& model, const SimulationOptions& options, const Monitor& monitor);
+
+  /// Runs jobs that share their examples, in ascending load: a one-pass sweep, or a single job.
+  void run(std::span<const Job> jobs, Context& context,
+           const std::function<void(const Trial&)>& on_trial) const;
+
+  [[nodiscard]] Teacher teacher_for(const Job& job, const Context& context) const;
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+
+ private:
+  Trial finish(const Job& job, Eigenproblem& problem, const Teacher& teacher, const Context& context) const;
+
+  const Model& model_;
+  const SimulationOptions& options_;
+  Activation activation_;
+  InputLaw law_;
+  Plan plan_;
+};
+
+}  // namespace rhochi::sim

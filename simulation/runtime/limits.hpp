@@ -1,0 +1,30 @@
+// The size of a job: its examples, its memory and its time.
+#pragma once
+
+#include <cstdint>
+
+#include "simulation/runtime/random.hpp"
+#include "simulation/simulate.hpp"
+
+namespace rhochi::sim {
+
+inline constexpr double max_examples = 1e11;
+inline constexpr double max_jobs = 1e7;
+inline constexpr int max_second_stage_units = 200;
+
+/// Throws InputError unless K < N <= max_input_size and alpha K N is from 1 to max_examples.
+void validate_size(const Model& model, int input_size, double load);
+
+/// P = round(alpha K N).
+std::int64_t example_count(const Model& model, int input_size, double load);
+
+/// Streams are named by P rather than alpha, so that 0.3 and 3 * 0.1 are the same load.
+Coordinates coordinates_of(const Model& model, const Job& job, std::uint64_t seed);
+
+/// The most that a job can need.
+double job_memory(const Model& model, const Job& job, const SimulationOptions& options);
+
+/// The Lanczos steps that the options and the memory allow.
+int lanczos_step_limit(const Model& model, const Job& job, const SimulationOptions& options);
+
+}  // namespace rhochi::sim

@@ -1,0 +1,52 @@
+// Eigen's types as the simulation uses them, and the bridge from them to the kernels.
+#pragma once
+
+#include <Eigen/Core>
+#include <span>
+#include <type_traits>
+
+#include "simulation/kernels/kernels.hpp"
+
+namespace rhochi::sim {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+template <class Dense>
+auto flat(Dense& dense) {
+  return std::span(dense.data(), static_cast<std::size_t>(dense.size()));
+}
+
+/// The columns of a matrix or of a block of one, to read.
+template <class Dense>
+Rows<const typename Dense::Scalar> columns_of(const Dense& dense) {
+  return {dense.data(), dense.outerStride(), static_cast<int>(dense.cols()), static_cast<int>(dense.rows())};
+}
+
+template <class Dense>
+Rows<double> writable_columns_of(Dense&& dense) {
+  return {dense.data(), dense.outerStride(), static_cast<int>(dense.cols()), static_cast<int>(dense.rows())};
+}
+
+template <class T>
+Rows<T> slice(Rows<T> rows, int first, int count) {
+  return {rows.data + first * rows.stride, rows.stride, count, rows.length};
+}
+
+template <class T>
+const ProductKernels<T>& products(const Kernels& kernels) {
+  if constexpr (std::is_same_v<T, float>) {
+    return kernels.of_floats;
+  } else {
+    return kernels.of_doubles;
+  }
+}
+
+inline int pieces(Index total, Index piece) { return static_cast<int>((total + piece - 1) / piece); }
+
+/// Gram-Schmidt on vectors known by their Gram matrix: returns T with T^T gram T = 1. A vector that
+/// depends on the earlier ones is left out, so T can have fewer columns.
+MatrixXd orthonormaliser(const MatrixXd& gram);
+
+}  // namespace rhochi::sim

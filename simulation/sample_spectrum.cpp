@@ -1,0 +1,59 @@
+#include "simulation/sample_spectrum.hpp"
+
+#include <algorithm>
+
+#include "simulation/first_stage/bulk_limit.hpp"
+#include "simulation/first_stage/unit_count.hpp"
+#include "simulation/runtime/experiment.hpp"
+#include "simulation/runtime/limits.hpp"
+#include "simulation/runtime/machine.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi {
+
+SampleSpectrum sample_spectrum(const Model& model, const Job& job, const SimulationOptions& options,
+                               const Monitor& monitor) {
+  if (options.engine != Engine::direct) {
+    throw InputError(
+        "the Lanczos engine finds only the extreme eigenvalues: a whole spectrum needs the direct one");
+  }
+  SimulationOptions first_stage = options;
+  first_stage.second_stage = SecondStage::none;
+  validate(model, {&job, 1}, first_stage);
+  const sim::Coordinates coordinates = sim::coordinates_of(model, job, options.seed);
+  const auto examples = static_cast<double>(coordinates.examples);
+  sim::require_memory(sim::job_memory(model, job, first_stage) + 24 * examples, options.resources,
+                      "a spectrum, which keeps each example's weight,", "lower N or alpha");
+  const sim::Experiment experiment(model, first_stage, monitor);
+
+  SampleSpectrum spectrum;
+  const auto work = [&](sim::Context& context) {
+    sim::Teacher teacher = experiment.teacher_for(job, context);
+    sim::MomentSum sum(job.input_size, model.weight, model.whiten, options.precision);
+    sim::VectorXd weights(coordinates.examples);
+    for (std::int64_t done = 0; done < coordinates.examples; done += sim::block_size) {
+      const auto count =
+          static_cast<int>(std::min<std::int64_t>(sim::block_size, coordinates.examples - done));
+      weights.segment(done, count) = sum.add(teacher.draw(done, count, context), context);
+      context.report(static_cast<double>(done) / (examples + 25.0 * job.input_size));
+    }
+    sim::SampleMatrix matrix(std::move(sum).finish(),
+                             sim::Stream(context.kernels(), coordinates, sim::Purpose::eigenvector_start),
+                             context);
+    const sim::VectorXd values = matrix.eigenvalues();
+    spectrum.eigenvalues.assign(values.begin(), values.end());
+    const Side side = experiment.plan().side;
+    if (model.whiten || options.covariance.kind == Covariance::Kind::identity) {
+      spectrum.count =
+          sim::count_units(matrix, side, sim::bulk_limit(weights, job.input_size, side, model.whiten));
+    } else {
+      spectrum.count = {
+          .side = side,
+          .message = "correlated inputs have outliers of their own: whiten them to count the hidden units"};
+    }
+  };
+  sim::run_tasks({{work}}, options.resources, monitor);
+  return spectrum;
+}
+
+}  // namespace rhochi

@@ -1,0 +1,156 @@
+// The batch fit. It minimises the mean of (tau - sigma)^2 with h replaced by a spline, and in
+// classification with the vote replaced by a tanh.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "simulation/second_stage/minimise.hpp"
+#include "simulation/second_stage/student.hpp"
+
+namespace rhochi::sim {
+namespace {
+
+/// The loss on the first examples of a sample. Its variables are Gamma, the gain and the offset.
+class SquaredLoss {
+ public:
+  SquaredLoss(const Architecture& architecture, const Spline& h, const Sample& sample, Index examples,
+              const Context& context)
+      : architecture_(architecture), h_(h), sample_(sample), examples_(examples), context_(context) {}
+
+  double operator()(const VectorXd& point, VectorXd& gradient) const {
+    constexpr Index chunk = 256;
+    const int parts = std::min(pieces(examples_, 32 * chunk), 32);
+    MatrixXd sums = MatrixXd::Zero(point.size() + 1, parts);
+    context_.for_each(parts, [&](int part) {
+      for (Index first = part * chunk; first < examples_; first += parts * chunk) {
+        add_chunk(point, first, std::min(chunk, examples_ - first), sums.col(part));
+      }
+    });
+    const VectorXd means = sums.rowwise().sum() / static_cast<double>(examples_);
+    gradient = means.head(point.size());
+    return means(point.size());
+  }
+
+ private:
+  /// `sums` holds the gradient and then the loss.
+  void add_chunk(const VectorXd& point, Index first, Index count, Eigen::Ref<VectorXd> sums) const {
+    const auto inputs = columns_of(sample_.inputs.middleRows(first, count));
+    const Index gain = point.size() - 2;
+    MatrixXd fields = MatrixXd::Zero(count, architecture_.hidden_units);
+    context_.kernels().of_doubles.combine(inputs, point.data(), writable_columns_of(fields));
+    Eigen::ArrayXd sum = Eigen::ArrayXd::Zero(count);
+    MatrixXd& slopes = fields;
+    for (Index i = 0; i < fields.cols(); ++i) {
+      for (Index n = 0; n < count; ++n) {
+        const Spline::Point unit = h_(fields(n, i));
+        sum(n) += unit.value;
+        slopes(n, i) = unit.slope;
+      }
+    }
+    const double norm = 1 / std::sqrt(architecture_.hidden_units);
+    const double spread = std::sqrt(architecture_.activation.variance);
+    const auto labels = sample_.labels.segment(first, count).array();
+    Eigen::ArrayXd residual;
+    Eigen::ArrayXd by_sum;
+    if (architecture_.task == Task::classification) {
+      const double sharpness = 2 * norm / spread;
+      const Eigen::ArrayXd vote = 1 - 2 / (1 + (2 * sharpness * sum).min(50).exp());
+      residual = vote - labels;
+      by_sum = residual * (1 - vote.square()) * sharpness;
+    } else {
+      residual = point(gain + 1) + (point(gain) * norm * sum - labels) / spread;
+      by_sum = residual * (point(gain) * norm / spread);
+      if (architecture_.free_output) {
+        sums(gain) += (residual * sum).sum() * norm / spread;
+        sums(gain + 1) += residual.sum();
+      }
+    }
+    slopes.array().colwise() *= by_sum;
+    context_.kernels().of_doubles.dots(inputs, columns_of(slopes), sums.data());
+    sums(point.size()) += residual.square().sum() / 2;
+  }
+
+  const Architecture& architecture_;
+  const Spline& h_;
+  const Sample& sample_;
+  Index examples_;
+  const Context& context_;
+};
+
+/// Short fits on a part of the sample, judged on all of it. Half of the later starts are the best so far
+/// with one unit reversed, which is the usual local minimum.
+VectorXd best_of_starts(const Architecture& architecture, const Sample& sample, Stream& stream,
+                        const Context& context) {
+  const Index units = architecture.hidden_units;
+  const Index dimensions = sample.inputs.cols();
+  const Index examples = sample.labels.size();
+  const Index few = std::min(examples, (architecture.rough() ? 400 : 100) * (units * dimensions + 4));
+  const SquaredLoss quick(architecture, architecture.activation.soft, sample, few, context);
+  const SquaredLoss whole(architecture, architecture.activation.soft, sample, examples, context);
+  constexpr Index random_starts = 5;
+  const bool signs_unknown = !architecture.hebb_first || architecture.free_output;
+  const Index reversals = signs_unknown && !architecture.activation.even ? 2 * units : 0;
+  VectorXd best;
+  double lowest = std::numeric_limits<double>::infinity();
+  for (Index start = 0; start < random_starts + reversals; ++start) {
+    VectorXd point(units * dimensions + 2);
+    if (start < random_starts) {
+      point << random_start(architecture, dimensions, stream).reshaped(), 1, 0;
+      if (architecture.free_output && start % 2 == 1) point *= -1;
+    } else {
+      point = best;
+      MatrixXd::Map(point.data(), units, dimensions).row(start % units) *= -1;
+    }
+    point = minimise(quick, point, 100, 1e-4);
+    VectorXd gradient;
+    if (const double loss = whole(point, gradient); loss < lowest || start == 0) {
+      lowest = loss;
+      best = point;
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+MatrixXd random_start(const Architecture& architecture, Index dimensions, Stream& stream) {
+  const Index units = architecture.hidden_units;
+  const Index free = dimensions - (architecture.has_bias ? 1 : 0);
+  MatrixXd weights = MatrixXd::Zero(units, dimensions);
+  if (free == 0) return weights;
+  MatrixXd frame = stream.rotation(std::max(units, free)).topLeftCorner(units, free);
+  if (architecture.hebb_first) {
+    // Every unit gets the same share of the Hebb vector, which points along sign(<z h>) times their mean.
+    frame.col(0).setConstant(architecture.activation.slope_sign);
+    const MatrixXd orthonormal = frame * orthonormaliser(frame.transpose() * frame);
+    frame.leftCols(orthonormal.cols()) = orthonormal;
+  }
+  weights.leftCols(free) = frame;
+  return weights;
+}
+
+Student fit_batch(const Architecture& architecture, const Sample& sample, Stream& stream,
+                  const Context& context) {
+  const Activation& h = architecture.activation;
+  const Index examples = sample.labels.size();
+  const SquaredLoss loss(architecture, h.jumps ? h.soft : h.fine, sample, examples, context);
+  const VectorXd point = minimise(loss, best_of_starts(architecture, sample, stream, context), 400,
+                                  architecture.rough() ? 1e-5 : 1e-7);
+  const Index gain = point.size() - 2;
+  Student student{.weights = point.head(gain).reshaped(architecture.hidden_units, sample.inputs.cols()),
+                  .gain = point(gain),
+                  .offset = point(gain + 1) * std::sqrt(h.variance)};
+  if (!architecture.rough() || student.gain == 0) return student;
+
+  constexpr int passes = 6;
+  const int batches = std::min(40, pieces(examples, 64));
+  const auto next_batch = [&](int step) {
+    const auto rows = Eigen::seq(step % batches, examples - 1, batches);
+    return Sample{sample.inputs(rows, Eigen::all),
+                  (sample.labels(rows).array() - student.offset) / student.gain};
+  };
+  student.weights = descend_rough_loss(architecture, student.weights, passes * batches, next_batch, context);
+  return student;
+}
+
+}  // namespace rhochi::sim

@@ -1,0 +1,99 @@
+// Stochastic descent on the true loss l: the squared error, or 1 for a wrong vote. Its slope in a field a_i
+// is taken as [l(a_i + w) - l(a_i - w)] / 2w. Averaged over Gaussian inputs this is the gradient of eps_g up
+// to O(w^2), also where h or the vote jumps.
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "simulation/second_stage/student.hpp"
+
+namespace rhochi::sim {
+namespace {
+
+/// The loss when one unit gives `own` and the others together give `rest`.
+double unit_loss(const Architecture& architecture, double label, double rest, double own) {
+  if (architecture.task == Task::classification) {
+    const double vote = committee_output(Task::classification, std::array{rest, own});
+    return std::abs(vote - std::clamp(label, -1.0, 1.0)) > 0.5 ? 1
+                                                               : 0;  // a noisy label counts as the nearest
+  }
+  const double residual = (rest + own) / std::sqrt(architecture.hidden_units) - label;
+  return residual * residual / (2 * architecture.activation.variance);
+}
+
+/// The mean gradient by Gamma, with w = band |Gamma_i|. With `mistakes_only` it is a perceptron rule: after
+/// a wrong vote, each unit moves that could have mended the vote within w.
+MatrixXd loss_gradient(const Architecture& architecture, const MatrixXd& weights, const Sample& batch,
+                       double band, bool mistakes_only) {
+  const Index count = batch.labels.size();
+  const VectorXd widths = (band * weights.rowwise().norm()).cwiseMax(1e-12);
+  MatrixXd fields(weights.rows(), 3 * count);
+  fields.leftCols(count).noalias() = weights * batch.inputs.transpose();
+  fields.middleCols(count, count) = fields.leftCols(count).colwise() + widths;
+  fields.rightCols(count) = fields.leftCols(count).colwise() - widths;
+  MatrixXd values(fields.rows(), fields.cols());
+  architecture.activation.function.evaluate(flat(fields), flat(values));
+
+  MatrixXd slopes = MatrixXd::Zero(weights.rows(), count);
+  for (Index n = 0; n < count; ++n) {
+    const double sum = values.col(n).sum();
+    const double label = batch.labels(n);
+    if (mistakes_only && unit_loss(architecture, label, sum - values(0, n), values(0, n)) == 0) continue;
+    for (Index i = 0; i < weights.rows(); ++i) {
+      const double above = values(i, count + n);
+      const double below = values(i, 2 * count + n);
+      if (above == below) continue;
+      const double rest = sum - values(i, n);
+      const double rise =
+          unit_loss(architecture, label, rest, above) - unit_loss(architecture, label, rest, below);
+      if (std::isfinite(rise)) slopes(i, n) = rise / ((mistakes_only ? 1 : 2) * widths(i));
+    }
+  }
+  return slopes * batch.inputs / static_cast<double>(count);
+}
+
+}  // namespace
+
+MatrixXd descend_rough_loss(const Architecture& architecture, MatrixXd weights, int steps,
+                            const std::function<Sample(int)>& next_batch, const Context& context) {
+  double typical_square = 0;
+  for (int step = 0; step < steps; ++step) {
+    context.check_stop();
+    const double left = 1 - static_cast<double>(step) / steps;
+    // Steps are relative to each unit's length, which a step-like h leaves free.
+    const VectorXd norms = weights.rowwise().norm();
+    const MatrixXd gradient = norms.asDiagonal() * loss_gradient(architecture, weights, next_batch(step),
+                                                                 0.15 + 0.15 * left, false);
+    const double square = gradient.squaredNorm() / static_cast<double>(weights.rows());
+    typical_square += (square - typical_square) / std::min(step + 1, 10);
+    if (typical_square > 0)
+      weights -= 0.06 * left * left / std::sqrt(typical_square) * norms.asDiagonal() * gradient;
+  }
+  return weights;
+}
+
+MatrixXd fit_online(const Architecture& architecture, const Sample& sample, Stream& stream,
+                    const Context& context) {
+  const Index examples = sample.labels.size();
+  const bool classifies = architecture.task == Task::classification;
+  MatrixXd weights = random_start(architecture, sample.inputs.cols(), stream);
+  const auto dimensions = static_cast<double>(weights.cols());
+  // In regression the Hessian's trace is about dimensions <h'^2>, which bounds a stable rate.
+  const double first_rate =
+      classifies ? 0.1 / dimensions : 0.5 / (dimensions * architecture.activation.steepness);
+  Sample example;
+  for (Index n = 0; n < examples; ++n) {
+    if (n % 256 == 0) context.check_stop();
+    const double left = 1 - static_cast<double>(n) / static_cast<double>(examples);
+    example.inputs = sample.inputs.row(n);
+    example.labels = sample.labels.segment(n, 1);
+    const double band = architecture.rough() ? 0.2 + 0.6 * left : 1e-4;
+    MatrixXd step = loss_gradient(architecture, weights, example, band, classifies);
+    if (architecture.rough()) step = weights.rowwise().squaredNorm().asDiagonal() * step;
+    step *= first_rate * left * left;
+    weights -= step / std::max(1.0, step.norm() / (0.3 * weights.norm()));  // an unbounded h can overshoot
+  }
+  return weights;
+}
+
+}  // namespace rhochi::sim

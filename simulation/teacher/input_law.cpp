@@ -1,0 +1,114 @@
+#include "simulation/teacher/input_law.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "simulation/runtime/cholesky.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::sim {
+namespace {
+
+using CovarianceKind = Covariance::Kind;
+
+void validate_entries(const std::vector<double>& entries, Index size) {
+  if (static_cast<Index>(entries.size()) != size * size) {
+    throw InputError(fmt::format("the covariance matrix has {} entries, but N = {} needs {} x {}",
+                                 entries.size(), size, size, size));
+  }
+  const auto matrix = MatrixXd::Map(entries.data(), size, size);
+  if (!matrix.allFinite()) throw InputError("the covariance matrix has an entry that is not a finite number");
+  for (Index i = 0; i < size; ++i) {
+    if (matrix(i, i) <= 0) {
+      throw InputError(
+          fmt::format("the covariance matrix is singular or indefinite: the variance in row {} is {}", i + 1,
+                      matrix(i, i)));
+    }
+    for (Index j = 0; j < i; ++j) {
+      if (std::abs(matrix(i, j) - matrix(j, i)) > 1e-6 * std::sqrt(matrix(i, i) * matrix(j, j))) {
+        throw InputError(
+            fmt::format("the covariance matrix is not symmetric: entry ({0}, {1}) is {2}, "
+                        "but entry ({1}, {0}) is {3}",
+                        i + 1, j + 1, matrix(j, i), matrix(i, j)));
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void validate(const Covariance& covariance, int input_size) {
+  const double c = covariance.parameter;
+  const auto require = [&](bool holds, const std::string& range) {
+    if (holds) return;
+    throw InputError(
+        fmt::format("covariance {} with the parameter {}: it must be {}, or the covariance is "
+                    "singular or no covariance at all",
+                    to_string(covariance.kind), c, range));
+  };
+  if (covariance.kind == CovarianceKind::ar1) require(std::abs(c) < 1, "above -1 and below 1");
+  if (covariance.kind == CovarianceKind::uniform) require(c >= 0 && c < 1, "at least 0 and below 1");
+  if (covariance.kind == CovarianceKind::power_law) {
+    const double limit = std::log(1e12) / std::log(input_size);
+    require(std::abs(c) <= limit, fmt::format("within {:.3g} of 0 at N = {}", limit, input_size));
+  }
+  if (covariance.kind == CovarianceKind::matrix) validate_entries(covariance.matrix, input_size);
+}
+
+InputLaw::InputLaw(const Covariance& covariance) : kind_(covariance.kind), parameter_(covariance.parameter) {
+  if (kind_ != CovarianceKind::matrix) return;
+  const Index size = std::lround(std::sqrt(covariance.matrix.size()));
+  factor_ = MatrixXd::Map(covariance.matrix.data(), size, size);
+  if (const auto row = factorise(factor_, [] {})) {
+    throw InputError(
+        fmt::format("the covariance matrix is singular or indefinite: it leaves input {} no "
+                    "variance beyond that of the earlier ones",
+                    *row + 1));
+  }
+}
+
+void InputLaw::colour(Eigen::Ref<MatrixXd> columns) const {
+  const double c = parameter_;
+  const auto size = static_cast<double>(columns.rows());
+  switch (kind_) {
+    case CovarianceKind::identity:
+      break;
+    case CovarianceKind::ar1:
+      for (Index i = 1; i < columns.rows(); ++i) {
+        columns.row(i) = c * columns.row(i - 1) + std::sqrt(1 - c * c) * columns.row(i);
+      }
+      break;
+    case CovarianceKind::uniform:
+      for (auto z : columns.colwise()) {
+        const double common = (std::sqrt(1 - c + size * c) - std::sqrt(1 - c)) * z.mean();
+        z.array() = std::sqrt(1 - c) * z.array() + common;
+      }
+      break;
+    case CovarianceKind::power_law:
+      for (Index i = 0; i < columns.rows(); ++i) columns.row(i) *= std::pow(i + 1, -c / 2);
+      break;
+    case CovarianceKind::matrix:
+      columns = factor_.triangularView<Eigen::Lower>() * columns;
+  }
+}
+
+void InputLaw::apply_transposed_factor(Eigen::Ref<MatrixXd> columns) const {
+  if (kind_ == CovarianceKind::matrix) {
+    columns = factor_.transpose() * columns;
+  } else if (kind_ == CovarianceKind::ar1) {
+    for (Index i = columns.rows() - 1; i > 0; --i) {
+      columns.row(i - 1) += parameter_ * columns.row(i);
+      columns.row(i) *= std::sqrt(1 - parameter_ * parameter_);
+    }
+  } else {
+    colour(columns);  // their factors are symmetric
+  }
+}
+
+MatrixXd InputLaw::gram(MatrixXd vectors) const {
+  apply_transposed_factor(vectors);
+  return vectors.transpose() * vectors;
+}
+
+}  // namespace rhochi::sim
