@@ -1,0 +1,14 @@
+find_package(GSL REQUIRED)
+
+rhochi_library(theory FOLDERS theory SOURCES
+  numerics/fourier.cpp numerics/gauss.cpp numerics/knots.cpp numerics/newton.cpp numerics/pieces.cpp
+  numerics/profile.cpp numerics/search.cpp
+  law/committee.cpp law/compressed_law.cpp law/density_law.cpp law/field_law.cpp law/law.cpp law/slope.cpp
+  law/unit.cpp law/unit_law.cpp law/vote_transform.cpp
+  solver/bulk.cpp solver/classification_averager.cpp solver/optimal_weight.cpp solver/regression_averager.cpp
+  solver/saddle.cpp solver/sample.cpp solver/transitions.cpp
+  student/classification_error.cpp student/gaussian_pair.cpp student/generalisation.cpp
+  student/regression_error.cpp
+  curve.cpp large_k.cpp problem.cpp spectrum.cpp threshold.cpp)
+target_link_libraries(rhochi_theory PUBLIC rhochi::model PRIVATE Boost::headers GSL::gsl fmt::fmt)
+target_compile_options(rhochi_theory PRIVATE -fopenmp-simd)

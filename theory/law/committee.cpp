@@ -1,0 +1,38 @@
+#include "theory/law/committee.hpp"
+
+#include <algorithm>
+
+namespace rhochi::detail {
+
+Committee make_committee(const Model& model) {
+  const bool is_single_vote = model.task == Task::classification && model.hidden_units == 1;
+  return {make_unit(is_single_vote ? sign_of(model.activation) : model.activation), model.hidden_units,
+          model.noise};
+}
+
+ValueSet output_values(const Committee& committee) {
+  if (committee.noise > 0) return {.intervals = {{-HUGE_VAL, HUGE_VAL}}};
+  ValueSet outputs = sums_of(committee.unit.values, committee.size);
+  const double root = std::sqrt(committee.size);
+  for (double& tau : outputs.points) tau /= root;
+  for (Interval& range : outputs.intervals) range = {range.lower / root, range.upper / root};
+  return outputs;
+}
+
+Domain output_domain(const Committee& committee, const ValueSet& outputs) {
+  const Unit& unit = committee.unit;
+  // The Gaussian bulk, and one unit far out on top of it.
+  const double cutoff = committee.size == 1 ? 12 : 8.5;
+  const auto [lowest, highest] = std::ranges::minmax(unit.activations_at(unit.rule(cutoff, 1)));
+  const double centre = committee.output_mean();
+  const double bulk = 12 * committee.output_scale();
+  const double root = std::sqrt(committee.size);
+  const Interval whole = outputs.hull();
+  return {.whole = whole,
+          .core = {std::max(whole.lower, centre - bulk + (lowest - unit.mean) / root),
+                   std::min(whole.upper, centre + bulk + (highest - unit.mean) / root)},
+          .centre = centre,
+          .scale = committee.output_scale()};
+}
+
+}  // namespace rhochi::detail

@@ -1,0 +1,25 @@
+// The teacher, and where its output can fall.
+#pragma once
+
+#include "theory/law/unit.hpp"
+#include "theory/model/model.hpp"
+
+namespace rhochi::detail {
+
+struct Committee {
+  Unit unit;
+  int size = 1;      ///< K
+  double noise = 0;  ///< sigma
+
+  [[nodiscard]] double output_mean() const { return std::sqrt(size) * unit.mean; }
+  [[nodiscard]] double output_scale() const { return std::hypot(unit.scale(), noise); }
+};
+
+/// A single classifier's unit is sign(h), which is all that matters of it.
+Committee make_committee(const Model& model);
+
+/// In regression: the values that tau can take, however rarely, and the range where it does fall.
+ValueSet output_values(const Committee& committee);
+Domain output_domain(const Committee& committee, const ValueSet& outputs);
+
+}  // namespace rhochi::detail

@@ -1,0 +1,137 @@
+// Convolves discrete laws, and after each step moves the n^2 sums onto the Gauss nodes of a few panels with
+// Lagrange weights. That keeps the average of every function that is a polynomial on each panel.
+#include <algorithm>
+
+#include "theory/law/sum_law.hpp"
+#include "theory/numerics/doubling.hpp"
+#include "theory/numerics/vectorised.hpp"
+
+namespace rhochi::detail {
+namespace {
+
+struct Compression {
+  double panel_width = 0;  ///< the same for every partial sum: it is set by the final test function
+  int fewest_panels = 1;
+  double negligible = 0;
+};
+
+RHOCHI_VECTORISED void spread(const LegendreRule& rule, double u, const Moments& moments,
+                              MomentsOf<PanelValues>& onto) {
+  PanelValues basis;
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < panel_order; ++i) {
+    basis[i] = rule.barycentric[i] / (u - rule.node[i] + 1e-100);
+    sum += basis[i];
+  }
+  for (int c = 0; c < moment_count; ++c) {
+    const double share = moments[c] / sum;
+#pragma omp simd
+    for (int i = 0; i < panel_order; ++i) onto[c][i] += share * basis[i];
+  }
+}
+
+/// Collects weights on panels that are even within 12 deviations of the mean, and grow beyond.
+class Collector {
+ public:
+  Collector(Interval support, double mean, double deviation, const Compression& compression)
+      : negligible_(compression.negligible) {
+    const double reach = std::max(12 * deviation, compression.panel_width);
+    const Interval bulk{std::max(support.lower, mean - reach), std::min(support.upper, mean + reach)};
+    const double width = std::min(compression.panel_width, bulk.width() / compression.fewest_panels);
+    edges_ = tidy_edges({bulk.lower, bulk.upper}, width);
+    for (double step = width; edges_.back() < support.upper; step *= 1.3)
+      edges_.push_back(std::min(support.upper, edges_.back() + step));
+    for (double step = width; edges_.front() > support.lower; step *= 1.3)
+      edges_.insert(edges_.begin(), std::max(support.lower, edges_.front() - step));
+    weights_.resize(edges_.size() - 1);
+  }
+
+  void add(double x, const Moments& moments) {
+    while (panel_ > 0 && x < edges_[panel_]) --panel_;
+    while (panel_ + 1 < weights_.size() && x > edges_[panel_ + 1]) ++panel_;
+    spread(rule_, (x - edges_[panel_]) / (edges_[panel_ + 1] - edges_[panel_]), moments, weights_[panel_]);
+  }
+
+  [[nodiscard]] std::vector<Atom> atoms() const {
+    std::vector<Atom> atoms;
+    for (std::size_t panel = 0; panel < weights_.size(); ++panel) {
+      const auto& w = weights_[panel];
+      if (largest_magnitude(w[mass]) < negligible_) continue;
+      const PanelValues x = nodes_on(edges_[panel], edges_[panel + 1]);
+      for (int i = 0; i < panel_order; ++i)
+        atoms.push_back({x[i], {w[mass][i], w[linear][i], w[square][i], w[cross][i]}});
+    }
+    return atoms;
+  }
+
+ private:
+  const LegendreRule& rule_ = legendre();
+  std::vector<double> edges_;
+  std::vector<MomentsOf<PanelValues>> weights_;
+  std::size_t panel_ = 0;
+  double negligible_;
+};
+
+std::vector<Atom> convolve_and_compress(const std::vector<Atom>& a, const std::vector<Atom>& b, double mean,
+                                        double deviation, const Compression& compression) {
+  Collector collector({a.front().x + b.front().x, a.back().x + b.back().x}, mean, deviation, compression);
+  const bool is_square = &a == &b;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    for (std::size_t j = is_square ? i : 0; j < b.size(); ++j) {
+      Moments moments = combine(a[i].moments, b[j].moments);
+      if (std::abs(moments[mass]) < 1e-4 * compression.negligible) continue;
+      if (is_square && j != i) add_scaled(moments, moments);
+      collector.add(a[i].x + b[j].x, moments);
+    }
+  }
+  return collector.atoms();
+}
+
+/// Gauss-Hermite needs a smooth, gentle h, and converges slowly even then; split rules take over from it.
+std::vector<Node> unit_rule(const Unit& unit, int level, double cutoff) {
+  if (level >= 2 || unit.profile.is_rough() || unit.profile.narrowest_feature < 0.5)
+    return unit.rule(cutoff, 1.0 / (1 + level));
+  std::vector<Node> rule = hermite_rule(level == 0 ? 170 : 230);
+  std::erase_if(rule, [=](const Node& node) { return std::abs(node.x) > cutoff; });
+  return rule;
+}
+
+std::vector<Atom> compress(const std::vector<Atom>& atoms, double mean, double deviation,
+                           const Compression& compression) {
+  const auto [lowest, highest] = std::ranges::minmax(atoms, {}, &Atom::x);
+  if (highest.x - lowest.x < 1e-13 * deviation) return {{mean, {1, 0, 0, 0}}};
+  Collector collector({lowest.x, highest.x}, mean, deviation, compression);
+  for (const Atom& atom : atoms) collector.add(atom.x, atom.moments);
+  return collector.atoms();
+}
+
+}  // namespace
+
+std::vector<Atom> compressed_law(const Committee& committee, int level) {
+  const Unit& unit = committee.unit;
+  const double root_size = std::sqrt(committee.size);
+  const Compression compression{
+      .panel_width = 3 * std::pow(0.62, level) * root_size * committee.output_scale(),
+      .fewest_panels = 2 + level,
+      .negligible = 1e-22 * std::pow(1e-3, level)};
+  const std::vector<Node> rule = unit_rule(unit, level, 11 + level);
+  const std::vector<double> h = unit.activations_at(rule);
+  std::vector<Atom> one(rule.size());
+  for (std::size_t i = 0; i < rule.size(); ++i) one[i] = {h[i], unit_moments(rule[i].x, rule[i].weight)};
+
+  std::vector<Atom> sum = power_by_doubling(
+      compress(one, unit.mean, unit.scale(), compression), committee.size,
+      [&](const auto& a, const auto& b, int terms) {
+        return convolve_and_compress(a, b, terms * unit.mean, std::sqrt(terms) * unit.scale(), compression);
+      });
+  if (committee.noise == 0) return sum;
+  std::vector<Atom> noise;
+  for (const Node& node : split_normal_rule(tidy_edges({-11.0 - level, 11.0 + level}, 3.0 / (1 + level)))) {
+    noise.push_back({node.x * root_size * committee.noise, {node.weight, 0, 0, 0}});
+  }
+  return convolve_and_compress(sum, noise, committee.size * unit.mean, root_size * committee.output_scale(),
+                               compression);
+}
+
+}  // namespace rhochi::detail

@@ -1,0 +1,109 @@
+#include "theory/law/unit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "theory/model/errors.hpp"
+
+namespace rhochi::detail {
+namespace {
+
+Function with_one_argument_held(const Function& weight, double held, bool holds_output) {
+  Function::Definition slice = weight.definition();
+  slice.uses_field = false;
+  slice.batch = [=](std::span<const double> free, std::span<const double> /*y*/, std::span<double> out) {
+    const std::vector<double> constant(free.size(), held);
+    if (holds_output) {
+      weight.evaluate(constant, free, out);
+    } else {
+      weight.evaluate(free, constant, out);
+    }
+  };
+  if (slice.point_at_nan) {
+    slice.point_at_nan = [=, point = slice.point_at_nan](double free, double /*y*/) {
+      return holds_output ? point(held, free) : point(free, held);
+    };
+  }
+  for (Guard& guard : slice.guards)
+    guard.argument = with_one_argument_held(guard.argument, held, holds_output);
+  return Function(std::move(slice));
+}
+
+/// The part of <(h - <h>)^2> that lies far in the tails or hard by a break, where a finite variance has none.
+double fringe_variance(const Unit& unit, const std::vector<Node>& rule, const std::vector<double>& h) {
+  double fringe = 0;
+  for (std::size_t i = 0; i < rule.size(); ++i) {
+    const bool is_fringe = std::abs(rule[i].x) > 12 || rule[i].weight < 1e-13 * normal_density(rule[i].x);
+    if (is_fringe) fringe += rule[i].weight * (h[i] - unit.mean) * (h[i] - unit.mean);
+  }
+  return fringe;
+}
+
+}  // namespace
+
+double Unit::scale() const {
+  if (deviation > 1e-13 * std::abs(mean)) return deviation;
+  return mean != 0 ? std::abs(mean) : 1;
+}
+
+std::vector<Node> Unit::rule(double cutoff, double widest) const {
+  return split_normal_rule(tidy_edges(profile.edges_within({-cutoff, cutoff}), widest));
+}
+
+std::vector<double> Unit::activations_at(const std::vector<Node>& nodes) const {
+  std::vector<double> y(nodes.size());
+  std::vector<double> h(nodes.size());
+  std::ranges::transform(nodes, y.begin(), &Node::x);
+  activation().evaluate(y, h);
+  for (std::size_t i = 0; i < h.size(); ++i) {
+    if (std::isfinite(h[i])) continue;
+    // A node can hit an isolated 0/0, or an overflow in the far tail.
+    if (nodes[i].weight > 1e-14) fail_on_value(activation(), y[i], "activation", "the field y");
+    h[i] = i > 0 ? h[i - 1] : 0;
+  }
+  return h;
+}
+
+Unit make_unit(const Function& activation) {
+  Unit unit{make_profile(activation, field_domain)};
+  refuse_nan(unit.profile, field_domain.whole, "activation", "the field y");
+  unit.values = image_of(unit.profile, {.intervals = {field_domain.whole}});
+  const std::vector<Node> rule = unit.rule(field_cutoff, 1);
+  const std::vector<double> h = unit.activations_at(rule);
+  double size = 0;
+  for (std::size_t i = 0; i < rule.size(); ++i) {
+    unit.mean += rule[i].weight * h[i];
+    size += rule[i].weight * std::abs(h[i]);
+  }
+  if (std::abs(unit.mean) < 1e-14 * size) unit.mean = 0;
+  double variance = 0;
+  for (std::size_t i = 0; i < rule.size(); ++i) {
+    variance += rule[i].weight * (h[i] - unit.mean) * (h[i] - unit.mean);
+    unit.slope += rule[i].weight * rule[i].x * (h[i] - unit.mean);
+  }
+  unit.deviation = std::sqrt(variance);
+  if (std::abs(unit.slope) < 1e-12 * size) unit.slope = 0;
+  if (!std::isfinite(variance) || fringe_variance(unit, rule, h) > 1e-8 * (variance + 1e-20 * size * size)) {
+    throw InputError(
+        fmt::format("activation: '{}' has a pole or grows too fast: <h^2> is infinite, or set by fields that "
+                    "all but never occur",
+                    activation.text()));
+  }
+  return unit;
+}
+
+Function sign_of(const Function& activation) {
+  Function::Definition vote = activation.definition();
+  vote.batch = [=](std::span<const double> x, std::span<const double> /*y*/, std::span<double> out) {
+    activation.evaluate(x, out);
+    for (double& h : out) h = h > 0 ? 1 : h < 0 ? -1 : h * h;
+  };
+  vote.guards.push_back({activation, Guard::Kind::kink_or_jump});
+  return Function(std::move(vote));
+}
+
+Function along_field(const Function& weight, double x) { return with_one_argument_held(weight, x, true); }
+Function along_output(const Function& weight, double y) { return with_one_argument_held(weight, y, false); }
+
+}  // namespace rhochi::detail

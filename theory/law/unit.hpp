@@ -1,0 +1,42 @@
+// One hidden unit: the shape of h, the values it reaches, and its Gaussian averages.
+#pragma once
+
+#include <vector>
+
+#include "theory/numerics/gauss.hpp"
+#include "theory/numerics/pieces.hpp"
+
+namespace rhochi::detail {
+
+/// No average looks at a field y beyond this; its probability is 1e-88.
+inline constexpr double field_cutoff = 20;
+inline constexpr Domain field_domain{{-HUGE_VAL, HUGE_VAL}, {-field_cutoff, field_cutoff}};
+
+struct Unit {
+  Profile profile;
+  ValueSet values = {};
+  double mean = 0;       ///< <h>
+  double deviation = 0;  ///< sqrt(<h^2> - <h>^2)
+  double slope = 0;      ///< <y h>, and exactly 0 if that is mere rounding
+
+  [[nodiscard]] const Function& activation() const { return profile.function; }
+  [[nodiscard]] double mean_square() const { return mean * mean + deviation * deviation; }
+  /// The size of h's variation, or of h itself if it is constant. Never 0.
+  [[nodiscard]] double scale() const;
+
+  /// A rule for |y| < cutoff that is split at h's knots.
+  [[nodiscard]] std::vector<Node> rule(double cutoff, double widest) const;
+  [[nodiscard]] std::vector<double> activations_at(const std::vector<Node>& nodes) const;
+};
+
+/// Throws InputError if h is NaN or has no finite variance.
+Unit make_unit(const Function& activation);
+
+/// sign(h(x)), with the guards that find its jumps.
+Function sign_of(const Function& activation);
+
+/// F(x, y) as a function of one argument, the other being held.
+Function along_field(const Function& weight, double x);
+Function along_output(const Function& weight, double y);
+
+}  // namespace rhochi::detail

@@ -1,0 +1,158 @@
+#include "theory/numerics/knots.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "theory/numerics/gauss.hpp"
+#include "theory/numerics/search.hpp"
+
+namespace rhochi::detail {
+namespace {
+
+/// f at the probes of every cell, and at the knots themselves if asked, ascending and without NaNs.
+std::vector<Point> sample_cells(const Profile& profile, const Function& f, bool with_knots) {
+  std::vector<double> x;
+  for (std::size_t i = 0; i < profile.knots.size(); ++i) {
+    if (with_knots) x.push_back(profile.knots[i].x);
+    if (i + 1 == profile.knots.size()) break;
+    const auto probes = probes_of(profile, profile.knots[i].x, profile.knots[i + 1].x);
+    x.insert(x.end(), probes.begin(), probes.end());
+  }
+  std::vector<double> value(x.size());
+  f.evaluate(x, value);
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (!std::isnan(value[i])) points.push_back({x[i], value[i]});
+  }
+  return points;
+}
+
+/// The extremum near points[top], the highest (direction 1) or lowest of its neighbourhood.
+double locate_extremum(const Profile& profile, const Function& f, const std::vector<Point>& points,
+                       std::size_t top, double direction) {
+  const auto next = std::ranges::lower_bound(profile.knots, points[top].x, {}, &Knot::x);
+  const auto nearest = next->x - points[top].x < points[top].x - (next - 1)->x ? next : next - 1;
+  const bool is_beside_knot = std::abs(nearest->x - points[top].x) < 2 * profile.rounding_at(nearest->x);
+  // The two probes beside a smooth knot are one point, so the bracket reaches past them.
+  const std::size_t reach = is_beside_knot ? 2 : 1;
+  double left = points[top - std::min(top, reach)].x;
+  double right = points[std::min(top + reach, points.size() - 1)].x;
+  if (is_beside_knot && nearest->kind == Knot::Kind::rough) (nearest == next ? right : left) = points[top].x;
+  const Point best = find_minimum([&](double x) { return -direction * f(x); }, left, right);
+  const double gain = -best.value - direction * points[top].value;
+  if (gain > 1e-15 * std::abs(best.value)) return best.x;
+  return is_beside_knot ? nearest->x : points[top].x;
+}
+
+int side_of(double value, double level) {
+  return static_cast<int>(value > level) - static_cast<int>(value < level);
+}
+
+std::vector<double> levels_between(Guard::Kind kind, double a, double b) {
+  if (kind == Guard::Kind::fast_change) return {-40, -12, -3, 0, 3, 12, 40};
+  if (kind != Guard::Kind::integer_jump) return {0};
+  std::vector<double> levels;
+  const double first = std::ceil(2 * std::min(a, b));
+  for (int i = 0; first + i <= 2 * std::max(a, b) && i < 1000; ++i) levels.push_back((first + i) / 2);
+  return levels;
+}
+
+/// Where g only touches zero, as x^2 does, it never changes sign.
+bool touches_zero(const Function& g, double x, double scale) {
+  const double at = std::abs(g(x));
+  return at < 1e-6 * std::min(std::abs(g(x - 1e-4 * scale)), std::abs(g(x + 1e-4 * scale)));
+}
+
+}  // namespace
+
+std::vector<double> probes_of(const Profile& profile, double left, double right) {
+  const double inset = std::min(profile.rounding_at(std::max(-left, right)), (right - left) / 2);
+  std::vector<double> probes{left + std::min(inset, profile.rounding_at(left))};
+  for (const double node : nodes_on(left, right))
+    probes.push_back(std::clamp(node, left + inset, std::max(left + inset, right - inset)));
+  probes.push_back(right - std::min(inset, profile.rounding_at(right)));
+  return probes;
+}
+
+void insert_knots(Profile& profile, std::vector<Knot> more) {
+  const Interval ends{profile.knots.front().x, profile.knots.back().x};
+  std::erase_if(more, [&](const Knot& knot) { return !ends.contains(knot.x); });
+  if (profile.knots.size() + more.size() > max_knots) {
+    // Far from the core a missed feature carries no weight.
+    std::erase_if(more, [&](const Knot& knot) { return !profile.domain.core.contains(knot.x); });
+    if (profile.knots.size() + more.size() > 2 * max_knots) {
+      profile.is_resolved = false;
+      return;
+    }
+  }
+  more.insert(more.end(), profile.knots.begin(), profile.knots.end());
+  std::ranges::sort(more, {}, &Knot::x);
+  profile.knots.clear();
+  for (const Knot& knot : more) {
+    if (profile.knots.empty() || knot.x - profile.knots.back().x > profile.rounding_at(knot.x) / 2) {
+      profile.knots.push_back(knot);
+      continue;
+    }
+    Knot& kept = profile.knots.back();
+    const bool is_fixed = kept.x == 0 || kept.x == ends.lower;
+    if (knot.x == 0 || knot.x == ends.upper || (!is_fixed && knot.kind > kept.kind)) kept.x = knot.x;
+    kept.kind = std::max(kept.kind, knot.kind);
+  }
+}
+
+void add_extrema(Profile& profile, const Function& f, Knot::Kind kind) {
+  const std::vector<Point> points = sample_cells(profile, f, false);
+  std::vector<double> sizes;
+  for (const Point& point : points) {
+    if (profile.domain.core.contains(point.x)) sizes.push_back(std::abs(point.value));
+  }
+  if (sizes.empty()) return;
+  std::ranges::nth_element(sizes, sizes.begin() + sizes.size() / 2);
+  const double typical = sizes[sizes.size() / 2];
+
+  std::vector<Knot> found;
+  std::size_t top = 0;
+  double direction = 0;
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const double rise = points[i].value - points[top].value;
+    const double smaller = std::min(std::abs(points[i].value), std::abs(points[top].value));
+    if (rise * direction > 0) {
+      top = i;
+    } else if (std::abs(rise) > 1e-13 * (typical + smaller)) {  // a turn, and not mere rounding
+      if (direction != 0) found.push_back({locate_extremum(profile, f, points, top, direction), kind});
+      direction = rise > 0 ? 1 : -1;
+      top = i;
+    }
+  }
+  insert_knots(profile, std::move(found));
+}
+
+void add_guard(Profile& profile, const Guard& guard) {
+  const Function& g = guard.argument;
+  const Knot::Kind kind = guard.kind == Guard::Kind::fast_change ? Knot::Kind::plain : Knot::Kind::rough;
+  add_extrema(profile, g, Knot::Kind::plain);
+  const std::vector<Point> points = sample_cells(profile, g, true);
+  std::vector<Knot> found;
+  for (std::size_t i = 1; i < points.size() && found.size() < 10 * max_knots; ++i) {
+    const Point& a = points[i - 1];
+    const Point& b = points[i];
+    // A slow passage is no feature: sampling resolves it.
+    if (kind == Knot::Kind::plain && std::abs(b.value - a.value) < 0.75) continue;
+    if (guard.kind == Guard::Kind::integer_jump && std::abs(b.value - a.value) > 2 &&
+        !profile.domain.core.contains(a.x))
+      continue;
+    for (const double level : levels_between(guard.kind, a.value, b.value)) {
+      const int start = side_of(a.value, level);
+      if (start == side_of(b.value, level)) continue;
+      found.push_back({find_switch([&](double x) { return side_of(g(x), level) == start; }, a.x, b.x), kind});
+    }
+  }
+  if (guard.kind == Guard::Kind::pole) {
+    for (const Knot& knot : profile.knots) {
+      if (touches_zero(g, knot.x, profile.domain.scale)) found.push_back({knot.x, kind});
+    }
+  }
+  insert_knots(profile, std::move(found));
+}
+
+}  // namespace rhochi::detail

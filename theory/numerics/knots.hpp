@@ -1,0 +1,24 @@
+// Adds a function's extrema and level crossings to an ascending list of knots.
+#pragma once
+
+#include <vector>
+
+#include "theory/numerics/profile.hpp"
+
+namespace rhochi::detail {
+
+inline constexpr std::size_t max_knots = 6000;
+
+/// Knots closer than rounding become one, of the strongest kind. Knots outside the present ends are dropped.
+void insert_knots(Profile& profile, std::vector<Knot> more);
+
+/// The local extrema of f that sampling between the profile's knots shows, as knots of the given kind.
+void add_extrema(Profile& profile, const Function& f, Knot::Kind kind);
+
+/// The points where the guard's argument passes the levels that matter for its kind.
+void add_guard(Profile& profile, const Guard& guard);
+
+/// The nodes of a cell between a point just inside either end.
+std::vector<double> probes_of(const Profile& profile, double left, double right);
+
+}  // namespace rhochi::detail

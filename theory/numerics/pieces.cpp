@@ -1,0 +1,223 @@
+#include "theory/numerics/pieces.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "theory/numerics/doubling.hpp"
+#include "theory/numerics/gauss.hpp"
+
+namespace rhochi::detail {
+namespace {
+
+/// Three values on a geometric approach. Steps that do not shrink mean no limit: this catches even log.
+bool diverges(double far, double near, double nearest) {
+  const double last = nearest - near;
+  const double earlier = near - far;
+  return last * earlier > 0 && std::abs(last) > 0.9 * std::abs(earlier) &&
+         std::abs(last) > 1e-6 * std::abs(nearest);
+}
+
+/// The limit at x from the right (side 1) or the left, within a piece of the given width.
+double limit_at(const Profile& profile, double x, double side, double width) {
+  const Function& f = profile.function;
+  const double step = side * std::min(profile.rounding_at(x), width / 2);
+  const double nearest = f(x + step);
+  if (width < 1e7 * std::abs(step) || std::isinf(nearest)) return nearest;
+  const double near = f(x + 1e3 * step);
+  if (std::isnan(nearest)) return near;
+  if (diverges(f(x + 1e6 * step), near, nearest)) return std::copysign(HUGE_VAL, nearest - near);
+  const double at = f(x);
+  return std::abs(at - nearest) <= 10 * std::abs(nearest - near) ? at : nearest;
+}
+
+/// What the function reaches beyond the last knot, from groups of probes whose exponents double.
+Interval values_beyond(const Profile& profile, double side) {
+  const double last_knot = side > 0 ? profile.knots.back().x : profile.knots.front().x;
+  std::vector<Interval> groups;
+  for (int doubling = 0; doubling < 7; ++doubling) {
+    const double x = last_knot * std::pow(1e4, std::exp2(doubling) - 1);
+    PanelValues value{};
+    profile.function.evaluate(nodes_on(x, 1.5 * x), value);
+    if (std::ranges::any_of(value, [](double v) { return std::isnan(v); })) break;
+    const auto [low, high] = std::ranges::minmax(value);
+    // Past the overflow of a part, as in x/sqrt(1 + x^2), the values are wrong.
+    if (doubling > 3 && groups.back().lower == groups[doubling - 2].lower) break;
+    groups.push_back({low, high});
+    if (std::isinf(low) || std::isinf(high)) break;
+  }
+  Interval reached{HUGE_VAL, -HUGE_VAL};
+  for (const Interval& group : groups)
+    reached = {std::min(reached.lower, group.lower), std::max(reached.upper, group.upper)};
+  if (const std::size_t n = groups.size(); n >= 3) {
+    if (diverges(groups[n - 3].upper, groups[n - 2].upper, groups[n - 1].upper) &&
+        groups[n - 1].upper == reached.upper)
+      reached.upper = HUGE_VAL;
+    if (diverges(groups[n - 3].lower, groups[n - 2].lower, groups[n - 1].lower) &&
+        groups[n - 1].lower == reached.lower)
+      reached.lower = -HUGE_VAL;
+  }
+  return reached;
+}
+
+/// The value at the outermost knot of `span` on the given side where the function is still a number.
+double outermost_number(const Profile& profile, Interval span, double side) {
+  std::vector<double> edges = profile.edges_within(span);
+  if (side > 0) std::ranges::reverse(edges);
+  for (const double x : edges) {
+    const double value = profile.function(x);
+    if (!std::isnan(value)) return value;
+  }
+  return NAN;
+}
+
+Piece make_piece(const Profile& profile, Interval span) {
+  const Interval finite{std::max(span.lower, profile.knots.front().x),
+                        std::min(span.upper, profile.knots.back().x)};
+  Piece piece{span, limit_at(profile, finite.lower, 1, finite.width()),
+              limit_at(profile, finite.upper, -1, finite.width())};
+  if (std::isnan(piece.start)) piece.start = outermost_number(profile, finite, -1);
+  if (std::isnan(piece.end)) piece.end = outermost_number(profile, finite, 1);
+  // An undeclared break is placed less precisely than rounding, so flatness is judged further inside.
+  const double inset = std::min(1e-9 * profile.domain.scale, finite.width() / 4);
+  const double inside = profile.function(finite.lower + inset);
+  piece.is_flat = inside == profile.function(finite.upper - inset) &&
+                  inside == profile.function((finite.lower + finite.upper) / 2);
+  if (piece.is_flat) piece.start = piece.end = inside;
+  return piece;
+}
+
+bool within_rounding(double a, double b, double size) { return b - a <= 1e-13 * size; }
+
+ValueSet pairwise_sums(const ValueSet& a, const ValueSet& b) {
+  ValueSet sums;
+  for (const double x : a.points) {
+    for (const double y : b.points) sums.points.push_back(std::abs(x + y) < 1e-13 * std::abs(x) ? 0 : x + y);
+    for (const Interval& y : b.intervals) sums.intervals.push_back({x + y.lower, x + y.upper});
+  }
+  for (const Interval& x : a.intervals) {
+    for (const double y : b.points) sums.intervals.push_back({x.lower + y, x.upper + y});
+    for (const Interval& y : b.intervals) sums.intervals.push_back({x.lower + y.lower, x.upper + y.upper});
+  }
+  sums.tidy();
+  return sums;
+}
+
+bool is_progression(const ValueSet& set) {
+  if (!set.is_discrete()) return false;
+  const Interval hull = set.hull();
+  for (std::size_t i = 1; i + 1 < set.points.size(); ++i) {
+    const double expected = hull.lower + hull.width() * i / (set.points.size() - 1);
+    if (std::abs(set.points[i] - expected) > 1e-14 * hull.width()) return false;
+  }
+  return true;
+}
+
+/// At most `most` points and intervals, by filling the narrowest gaps.
+ValueSet coarsened(ValueSet set, std::size_t most) {
+  if (set.points.size() + set.intervals.size() <= most) return set;
+  for (const double x : set.points) set.intervals.push_back({x, x});
+  set.points.clear();
+  set.tidy();
+  std::vector<double> gaps;
+  for (std::size_t i = 1; i < set.intervals.size(); ++i)
+    gaps.push_back(set.intervals[i].lower - set.intervals[i - 1].upper);
+  if (gaps.size() < most) return set;
+  std::vector<double> sorted = gaps;
+  std::ranges::sort(sorted, std::greater<>());
+  for (std::size_t i = 0; i < gaps.size(); ++i) {
+    if (gaps[i] <= sorted[most - 1]) set.intervals[i].upper = set.intervals[i + 1].lower;
+  }
+  set.tidy();
+  return set;
+}
+
+}  // namespace
+
+std::vector<Piece> pieces_of(const Profile& profile, Interval range) {
+  std::vector<Piece> pieces;
+  double lower = range.lower;
+  for (std::size_t i = 1; i + 1 < profile.knots.size(); ++i) {
+    const auto [x, kind] = profile.knots[i];
+    const double margin = profile.rounding_at(x);
+    if (kind == Knot::Kind::plain || x <= lower + margin || x >= range.upper - margin) continue;
+    pieces.push_back(make_piece(profile, {lower, x}));
+    lower = x;
+  }
+  pieces.push_back(make_piece(profile, {lower, range.upper}));
+  return pieces;
+}
+
+void ValueSet::tidy() {
+  std::erase_if(points, [](double x) { return std::isnan(x); });
+  std::ranges::sort(points);
+  const auto same = [](double a, double b) {
+    return a == b || within_rounding(a, b, std::min(std::abs(a), std::abs(b)));
+  };
+  points.erase(std::unique(points.begin(), points.end(), same), points.end());
+  std::erase_if(intervals, [](const Interval& part) { return !(part.lower <= part.upper); });
+  std::ranges::sort(intervals, {}, &Interval::lower);
+  std::vector<Interval> merged;
+  for (const Interval& part : intervals) {
+    if (!merged.empty() && (part.lower <= merged.back().upper || same(merged.back().upper, part.lower))) {
+      merged.back().upper = std::max(merged.back().upper, part.upper);
+    } else {
+      merged.push_back(part);
+    }
+  }
+  intervals = std::move(merged);
+}
+
+void ValueSet::add(const ValueSet& other) {
+  points.insert(points.end(), other.points.begin(), other.points.end());
+  intervals.insert(intervals.end(), other.intervals.begin(), other.intervals.end());
+  tidy();
+}
+
+Interval ValueSet::hull() const {
+  Interval all{HUGE_VAL, -HUGE_VAL};
+  if (!points.empty()) all = {points.front(), points.back()};
+  if (!intervals.empty())
+    all = {std::min(all.lower, intervals.front().lower), std::max(all.upper, intervals.back().upper)};
+  return all;
+}
+
+ValueSet image_of(const Profile& profile, const ValueSet& arguments) {
+  ValueSet image{std::vector<double>(arguments.points.size())};
+  profile.function.evaluate(arguments.points, image.points);
+  for (const Interval& range : arguments.intervals) {
+    for (const Piece& piece : pieces_of(profile, range)) {
+      Interval reached{std::min(piece.start, piece.end), std::max(piece.start, piece.end)};
+      for (const double side : {-1.0, 1.0}) {
+        if (std::isfinite(side < 0 ? piece.span.lower : piece.span.upper) || piece.is_flat) continue;
+        const Interval beyond = values_beyond(profile, side);
+        reached = {std::min(reached.lower, beyond.lower), std::max(reached.upper, beyond.upper)};
+      }
+      if (piece.is_flat) {
+        image.points.push_back(piece.start);
+      } else {
+        image.intervals.push_back(reached);
+      }
+    }
+  }
+  image.tidy();
+  return image;
+}
+
+ValueSet sums_of(const ValueSet& values, int count) {
+  if (is_progression(values)) {
+    const auto [lowest, highest] = values.hull();
+    const std::size_t steps = count * (values.points.size() - 1);
+    ValueSet sums{{count * lowest}};
+    for (std::size_t i = 1; i <= steps; ++i) {
+      const double sum = (lowest * (steps - i) + highest * i) / (values.points.size() - 1);
+      sums.points.push_back(std::abs(sum) < 1e-13 * count * std::abs(lowest) ? 0 : sum);
+    }
+    return sums;
+  }
+  return power_by_doubling(values, count, [](const ValueSet& a, const ValueSet& b, int /*terms*/) {
+    const std::size_t most = a.is_discrete() && b.is_discrete() ? 700 : 150;
+    return pairwise_sums(coarsened(a, most), coarsened(b, most));
+  });
+}
+
+}  // namespace rhochi::detail

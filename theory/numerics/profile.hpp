@@ -1,0 +1,62 @@
+// The shape of a function of one variable: knots between which it is smooth, monotone, and resolved by a
+// polynomial of one panel. A formula's guards are followed innermost first, so that a feature is found from
+// the subexpression that causes it, however narrow it is. Sampling finds the rest.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "theory/model/function.hpp"
+
+namespace rhochi::detail {
+
+struct Interval {
+  double lower = 0;
+  double upper = 0;
+
+  [[nodiscard]] double width() const { return upper - lower; }
+  [[nodiscard]] bool contains(double x) const { return lower <= x && x <= upper; }
+};
+
+/// Where to look.
+struct Domain {
+  Interval whole;     ///< where the argument can fall; may be infinite
+  Interval core;      ///< where it does fall; the function is resolved only here
+  double centre = 0;  ///< of the argument's law
+  double scale = 1;   ///< of the argument's law
+};
+
+struct Knot {
+  enum class Kind { plain, extremum, rough };
+  double x = 0;
+  Kind kind = Kind::plain;
+};
+
+struct Profile {
+  Function function;
+  Domain domain;
+  std::vector<Knot> knots = {};  ///< ascending; they span the whole domain, or a wide finite part of it
+  bool is_resolved = true;       ///< false if the function has more features than can be followed
+  double narrowest_feature = 0;  ///< the narrowest panel that the core needed; at most the domain's scale
+
+  [[nodiscard]] double rounding_at(double x) const;  ///< how far from x its two sides begin
+  [[nodiscard]] bool is_rough() const;               ///< in the core
+  /// The ends of `range` and the knots between them.
+  [[nodiscard]] std::vector<double> edges_within(Interval range) const;
+};
+
+Profile make_profile(const Function& function, const Domain& domain);
+
+/// Throws InputError if the function is NaN on `range`, in or near the core. `role` and `argument` word that.
+void refuse_nan(const Profile& profile, Interval range, std::string_view role, std::string_view argument);
+
+/// Throws ComputeError if the profile could not follow its function.
+void require_resolved(const Profile& profile);
+
+/// The relative error that rounding the places of the function's breaks causes in its narrowest window.
+double break_rounding(const Profile& profile);
+
+[[noreturn]] void fail_on_value(const Function& function, double x, std::string_view role,
+                                std::string_view argument);
+
+}  // namespace rhochi::detail

@@ -1,0 +1,115 @@
+#include "theory/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "theory/law/sum_law.hpp"
+#include "theory/model/errors.hpp"
+#include "theory/model/formula.hpp"
+#include "theory/solver/averager.hpp"
+#include "theory/solver/optimal_weight.hpp"
+
+namespace rhochi {
+namespace {
+
+bool asks_for_optimal(const FunctionSource& source) {
+  const auto* text = std::get_if<std::string>(&source);
+  if (text == nullptr) return false;
+  std::string word;
+  for (const unsigned char c : *text) {
+    if (std::isspace(c) == 0) word += static_cast<char>(std::tolower(c));
+  }
+  return word == "optimal";
+}
+
+Function function_from(const FunctionSource& source, std::string_view fallback,
+                       const FormulaContext& context) {
+  if (const auto* function = std::get_if<Function>(&source)) return *function;
+  const auto* text = std::get_if<std::string>(&source);
+  return parse_formula(text != nullptr ? *text : fallback, context);
+}
+
+std::vector<double> even_steps(detail::Interval range, int points) {
+  std::vector<double> steps(points);
+  for (int i = 0; i < points; ++i) steps[i] = range.lower + range.width() * (i + 0.5) / points;
+  return steps;
+}
+
+/// The outputs of probability 1e-9 and more: the atoms, and even steps over the density.
+std::vector<double> typical_outputs(const detail::Committee& committee, int points) {
+  const detail::Law law = detail::density_law(committee, 0);
+  std::vector<double> sums;
+  for (const detail::Atom& atom : law.atoms) {
+    if (atom.moments[detail::mass] > 1e-9) sums.push_back(atom.x);
+  }
+  detail::Interval range{HUGE_VAL, -HUGE_VAL};
+  for (const detail::Panel& panel : law.panels) {
+    if (panel.probability() > 1e-6) range = {std::min(range.lower, panel.left), panel.right()};
+  }
+  if (range.width() > 0) {
+    for (const double sum : even_steps(range, points)) {
+      if (law.panel_from(sum)->left <= sum) sums.push_back(sum);
+    }
+  }
+  for (double& sum : sums) sum /= std::sqrt(committee.size);
+  return detail::tidy_edges(std::move(sums));
+}
+
+}  // namespace
+
+Model make_model(const Problem& problem) {
+  const bool classifies = problem.task == Task::classification;
+  const Function placeholder([](double /*x*/) { return 0.0; });
+  Model model{.hidden_units = problem.hidden_units,
+              .activation = placeholder,
+              .weight = placeholder,
+              .noise = problem.noise,
+              .whiten = problem.whiten,
+              .task = problem.task,
+              .hebb = problem.hebb,
+              .sector = problem.sector,
+              .side = problem.side};
+  validate(model);
+
+  FormulaContext context{.role = "activation", .constants = {{"K", [&] { return problem.hidden_units; }}}};
+  model.activation = function_from(problem.activation, classifies ? "sign(x)" : "erf(x)", context);
+  validate(model);
+  if (asks_for_optimal(problem.weight)) {
+    model.weight = detail::make_optimal_weight(model);
+    model.weight_is_optimal = true;
+    return model;
+  }
+  context.role = "weight";
+  context.allows_field = classifies;
+  context.constants["mu2"] = [&] { return detail::make_unit(model.activation).mean_square(); };
+  model.weight =
+      function_from(problem.weight, classifies ? "step(-x*y) - acos(sqrt(2/pi))/pi" : "x^2", context);
+  try {
+    detail::make_averager(model);  // looks at h and F wherever their arguments can fall
+  } catch (const ComputeError&) {
+    // Too intricate for the theory, which will say so. It can still be simulated.
+    return model;
+  }
+  return model;
+}
+
+std::vector<WeightSample> tabulate_weight(const Model& model, int points) {
+  validate(model);
+  if (points < 1 || points > 1000000)
+    throw InputError(fmt::format("a table of {} points: it must have from 1 to 1000000", points));
+  std::vector<WeightSample> table;
+  if (model.task == Task::regression) {
+    for (const double tau : typical_outputs(detail::make_committee(model), points))
+      table.push_back({tau, std::nullopt, model.weight(tau)});
+    return table;
+  }
+  const double reach = 1 + 4 * model.noise;
+  for (const double label : model.noise > 0 ? even_steps({-reach, reach}, 41) : std::vector{-1.0, 0.0, 1.0}) {
+    for (const double y : even_steps({-5, 5}, points)) table.push_back({label, y, model.weight(label, y)});
+  }
+  return table;
+}
+
+}  // namespace rhochi

@@ -1,0 +1,119 @@
+#include "theory/student/classification_error.hpp"
+
+#include <gsl/gsl_cdf.h>
+
+#include <algorithm>
+#include <bit>
+#include <boost/random/sobol.hpp>
+#include <numeric>
+#include <random>
+
+namespace rhochi::detail {
+namespace {
+
+double average(std::span<const double> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
+}
+
+/// Appends a mean field and K differences that sum to zero.
+void append_fields(std::vector<float>& fields, double mean_field, std::span<const double> normals) {
+  const double common = average(normals);
+  fields.push_back(static_cast<float>(mean_field));
+  for (const double z : normals) fields.push_back(static_cast<float>(z - common));
+}
+
+}  // namespace
+
+ClassificationError::ClassificationError(const Committee& committee, bool has_differences)
+    : activation_(committee.unit.activation()),
+      size_(committee.size),
+      has_differences_(has_differences),
+      is_scale_free_(committee.unit.values.is_discrete() &&
+                     std::ranges::all_of(
+                         committee.unit.profile.knots,
+                         [](const Knot& knot) { return knot.kind != Knot::Kind::rough || knot.x == 0; })),
+      points_(std::clamp<std::size_t>(std::bit_floor((std::size_t{1} << 16U) / size_), 512, 16384)) {
+  const std::size_t dimensions = 2 + 2 * size_;
+  std::mt19937 random(2001);
+  std::vector<std::uint32_t> shift(dimensions);
+  std::vector<double> z(dimensions);
+  std::vector<double> y(size_);
+  std::vector<double> h(size_);
+  for (std::size_t replica = 0; replica < shifts; ++replica) {
+    std::ranges::generate(shift, std::ref(random));
+    boost::random::sobol_engine<std::uint32_t, 32> sobol(dimensions);
+    for (std::size_t point = 0; point < points_; ++point) {
+      // The engine leaves out the net's first point, the origin.
+      for (std::size_t d = 0; d < dimensions; ++d)
+        z[d] = gsl_cdf_ugaussian_Pinv(std::ldexp(((point == 0 ? 0 : sobol()) ^ shift[d]) + 0.5, -32));
+      append_fields(teacher_fields_, z[0], std::span(z).subspan(2, size_));
+      append_fields(free_fields_, z[1], std::span(z).last(size_));
+      const auto fields = std::span(teacher_fields_).last(size_ + 1);
+      for (std::size_t i = 0; i < size_; ++i) y[i] = fields[0] / std::sqrt(size_) + fields[i + 1];
+      activation_.evaluate(y, h);
+      votes_.push_back(static_cast<float>(committee_output(Task::classification, h)));
+    }
+  }
+}
+
+std::vector<double> ClassificationError::rates(const Overlaps& overlaps, Student student,
+                                               std::size_t used) const {
+  const auto mixture = [](double length, double overlap) {
+    return std::pair(length * overlap, length * std::sqrt(1 - overlap * overlap));
+  };
+  const auto [mean_aligned, mean_free] = mixture(student.u / std::sqrt(size_), overlaps.symmetric);
+  const auto [aligned, free] = mixture(student.b, overlaps.difference);
+  constexpr std::size_t block = 256;
+  std::vector<double> x(block * size_);
+  std::vector<double> h(block * size_);
+  std::vector<double> result(used);
+  for (std::size_t first = 0; first < used * points_; first += block) {
+    for (std::size_t p = 0; p < block; ++p) {
+      const float* t = &teacher_fields_[(first + p) * (size_ + 1)];
+      const float* f = &free_fields_[(first + p) * (size_ + 1)];
+      const double common = mean_aligned * t[0] + mean_free * f[0];
+      for (std::size_t i = 0; i < size_; ++i)
+        x[p * size_ + i] = common + aligned * t[i + 1] + free * f[i + 1];
+    }
+    activation_.evaluate(x, h);
+    for (std::size_t p = 0; p < block; ++p) {
+      const bool differs =
+          committee_output(Task::classification, std::span(h).subspan(p * size_, size_)) != votes_[first + p];
+      result[first / points_] += static_cast<double>(differs) / points_;
+    }
+  }
+  return result;
+}
+
+Estimate ClassificationError::least(const Overlaps& overlaps, Student start) const {
+  const auto search_rate = [&](Student student) { return average(rates(overlaps, student, shifts / 4)); };
+  Student best = start;
+  double least_rate = search_rate(best);
+  const auto improves = [&](Student student) {
+    const double rate = search_rate(student);
+    if (rate >= least_rate) return false;
+    best = student;
+    least_rate = rate;
+    return true;
+  };
+  // A compass search in the logarithms of b and of the length.
+  for (double factor = 1.8; factor > 1.1; factor = std::sqrt(factor)) {
+    for (int moves = 0; moves < 6; ++moves) {
+      const auto [u, b] = best;
+      const bool has_turned = has_differences_ && (improves({u, b * factor}) || improves({u, b / factor}));
+      if (!has_turned &&
+          (is_scale_free_ || !(improves({u * factor, b * factor}) || improves({u / factor, b / factor}))))
+        break;
+    }
+  }
+  if (has_differences_) improves({best.u, 0});
+
+  const std::vector<double> all = rates(overlaps, best, shifts);
+  const double rate = average(all);
+  double variance = 0;
+  for (const double value : all) variance += (value - rate) * (value - rate) / (shifts * (shifts - 1));
+  // The search resolves rates no better than its own quarter of the points does: one more standard error.
+  return {rate, 4 * std::sqrt(variance) + 3.0 / (shifts * points_)};
+}
+
+}  // namespace rhochi::detail
