@@ -1,0 +1,68 @@
+// Everything that a command can be asked, from flags, from a TOML file or from a program.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "simulation/options.hpp"
+#include "theory/problem.hpp"
+
+namespace rhochi::compare {
+
+inline constexpr int format_version = 1;  ///< of experiment files and result folders
+inline constexpr std::size_t max_trials_in_a_run = 10'000'000;
+
+std::string_view program_version();
+
+enum class Command { threshold, theory, simulate, spectrum, compare, figure, merge };
+enum class Format { table, csv, json };
+std::string_view to_string(Command command);
+std::string_view to_string(Format format);
+
+struct Shard {
+  int index = 0;  ///< from 0
+  int count = 1;
+};
+
+/// A command ignores the members that it has no use for.
+struct Experiment {
+  Problem problem = {};
+  std::vector<int> hidden_unit_list = {};  ///< several K for `threshold`; empty: the problem's one
+  std::vector<double> loads = {};          ///< alpha
+  std::vector<int> input_sizes = {};       ///< N
+  std::optional<double> tolerance = {};
+  bool large_k = false;  ///< use the large-K formulas; `compare` draws them beside the exact curve
+
+  int trials = 8;
+  SimulationOptions simulation = {};
+  std::optional<Shard> shard = {};
+  std::optional<std::filesystem::path> data = {};  ///< a user's results, in place of a simulation
+
+  bool baseline = false;                     ///< add plain on-line gradient descent
+  std::optional<double> learning_rate = {};  ///< the baseline's; unset: tuned
+  std::optional<double> inset = {};          ///< the load of an inset that shows the extreme eigenvalues
+  std::string title = {};
+  std::string label = {};  ///< of the points, in the legend
+
+  std::optional<std::filesystem::path> out = {};
+  std::optional<std::filesystem::path> export_weight = {};
+  std::optional<Format> format = {};
+};
+
+/// Sets one key as its flag would: set(experiment, "alpha", "2:40:2"). A relative path is taken from
+/// `folder`. Throws InputError, which for an unknown key suggests the nearest.
+void set(Experiment& experiment, std::string_view key, std::string_view text,
+         const std::filesystem::path& folder = {});
+
+/// Applies the keys of an experiment file, apart from those in `except`. Throws InputError with the line.
+void load(Experiment& experiment, const std::filesystem::path& file,
+          const std::vector<std::string>& except = {});
+Experiment parse_experiment(std::string_view toml, const std::string& source);
+
+/// Throws InputError for what the command lacks or cannot use, as far as that shows without the model.
+void check(const Experiment& experiment, Command command);
+
+}  // namespace rhochi::compare

@@ -1,0 +1,214 @@
+#include "compare/experiment/keys.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "compare/io/lists.hpp"
+#include "compare/io/text.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+using Text = std::string_view;
+using Role = Key::Role;
+using Path = std::filesystem::path;
+
+template <typename... Commands>
+constexpr unsigned bits(Commands... commands) {
+  return ((1U << static_cast<unsigned>(commands)) | ...);
+}
+constexpr unsigned in_trials = bits(Command::simulate, Command::compare);
+constexpr unsigned in_samples = in_trials | bits(Command::spectrum);
+constexpr unsigned in_curves = bits(Command::threshold, Command::theory, Command::compare);
+constexpr unsigned in_models = in_samples | in_curves;
+constexpr unsigned in_figure = bits(Command::figure);
+constexpr unsigned in_all = in_models | in_figure | bits(Command::merge);
+
+/// The values of each enumeration run from 0 to this one.
+constexpr Task last_of(Task /*type*/) { return Task::classification; }
+constexpr HebbField last_of(HebbField /*type*/) { return HebbField::exact; }
+constexpr Sector last_of(Sector /*type*/) { return Sector::mean; }
+constexpr Side last_of(Side /*type*/) { return Side::largest; }
+constexpr Engine last_of(Engine /*type*/) { return Engine::lanczos; }
+constexpr SecondStage last_of(SecondStage /*type*/) { return SecondStage::none; }
+constexpr Precision last_of(Precision /*type*/) { return Precision::float64; }
+constexpr InstructionSet last_of(InstructionSet /*type*/) { return InstructionSet::plain; }
+constexpr Format last_of(Format /*type*/) { return Format::json; }
+
+template <typename Choice>
+requires std::is_enum_v<Choice>
+void assign(Choice& target, Text name, Text text) {
+  std::vector<std::string> words;
+  for (int i = 0; i <= static_cast<int>(last_of(Choice{})); ++i) {
+    target = static_cast<Choice>(i);
+    if (words.emplace_back(to_string(target)) == lower_case(trim(text))) return;
+  }
+  throw InputError(fmt::format("{} = {}: it must be {}", name, quote(text), enumerate(words, "or")));
+}
+
+void assign(bool& target, Text name, Text text) {
+  const std::string word = lower_case(trim(text));
+  target = word == "true" || word == "yes" || word == "1";
+  if (!target && word != "false" && word != "no" && word != "0") {
+    throw InputError(fmt::format("{} = {}: it must be true or false", name, quote(text)));
+  }
+}
+void assign(int& target, Text name, Text text) { target = parse_integer(name, text); }
+void assign(std::int64_t& target, Text name, Text text) { target = parse_integer(name, text); }
+void assign(std::uint64_t& target, Text name, Text text) { target = parse_unsigned(name, text); }
+void assign(double& target, Text name, Text text) { target = parse_real(name, text); }
+void assign(std::string& target, Text /*name*/, Text text) { target = text; }
+void assign(FunctionSource& target, Text /*name*/, Text text) { target = std::string(text); }
+void assign(std::vector<double>& target, Text name, Text text) { target = parse_list(name, text); }
+void assign(std::vector<int>& target, Text name, Text text) { target = parse_integer_list(name, text); }
+void assign(Shard& target, Text /*name*/, Text text) { target = parse_shard(text); }
+void assign(Covariance& target, Text /*name*/, Text text) { target = parse_covariance(text, {}); }
+void assign(Path& target, Text name, Text text) {
+  if (text.empty()) throw InputError(fmt::format("{}: the path is empty", name));
+  target = text;
+}
+template <typename T>
+void assign(std::optional<T>& target, Text name, Text text) {
+  assign(target.emplace(), name, text);
+}
+
+template <typename T>
+Document shown(const T& value) {
+  return {cell(value)};
+}
+Document shown(const std::string& text) { return {text.empty() ? Cell() : Cell(text)}; }
+Document shown(const Path& path) { return shown(path.string()); }
+Document shown(const Shard& shard) { return shown(fmt::format("{}/{}", shard.index, shard.count)); }
+Document shown(const Covariance& covariance) { return shown(covariance_text(covariance)); }
+Document shown(std::uint64_t value) {  // TOML's integers have a sign
+  return {value > std::numeric_limits<std::int64_t>::max() ? Cell(std::to_string(value)) : cell(value)};
+}
+Document shown(const FunctionSource& source) {
+  if (const auto* function = std::get_if<Function>(&source)) return shown(function->text());
+  return shown(std::holds_alternative<std::string>(source) ? std::get<std::string>(source) : "");
+}
+template <typename T>
+Document shown(const std::vector<T>& values) {
+  Document::List list;
+  for (const T& value : values) list.push_back({cell(value)});
+  return list.empty() ? Document() : Document{list};
+}
+template <typename T>
+Document shown(const std::optional<T>& value) {
+  return value ? shown(*value) : Document();
+}
+
+/// The key for the member experiment.*a.*b...
+template <auto... members>
+constexpr Key key(Text name, Text placeholder, Role role, unsigned commands, Text help) {
+  return {name,
+          placeholder,
+          help,
+          commands,
+          role,
+          [](Experiment& experiment, Text key_name, Text text) {
+            assign((experiment.*....*members), key_name, text);
+          },
+          [](const Experiment& experiment) { return shown((experiment.*....*members)); }};
+}
+
+void set_hidden_units(Experiment& experiment, Text name, Text text) {
+  experiment.hidden_unit_list = parse_integer_list(name, text);
+  experiment.problem.hidden_units = experiment.hidden_unit_list.front();
+  for (const int units : experiment.hidden_unit_list) {
+    if (units < 1 || units > max_hidden_units) {
+      throw InputError(
+          fmt::format("K = {}: the number of hidden units must be from 1 to {}", units, max_hidden_units));
+    }
+  }
+  if (experiment.hidden_unit_list.size() == 1) experiment.hidden_unit_list.clear();
+}
+
+Document get_hidden_units(const Experiment& experiment) {
+  return experiment.hidden_unit_list.empty() ? shown(experiment.problem.hidden_units)
+                                             : shown(experiment.hidden_unit_list);
+}
+
+using E = Experiment;
+using S = SimulationOptions;
+constexpr auto of_problem = &E::problem;
+constexpr auto of_simulation = &E::simulation;
+
+constexpr std::array all_keys = {
+    Key{"K", "n", "Number of hidden units; threshold takes a list", in_models, Role::identity,
+        set_hidden_units, get_hidden_units},
+    key<of_problem, &Problem::activation>("activation", "FORMULA", Role::identity, in_models,
+                                          "h(x) [erf(x); sign(x) in classification]"),
+    key<of_problem, &Problem::weight>("weight", "FORMULA|optimal", Role::identity, in_models,
+                                      "F(x), or F(x, y) in classification [x^2; the paper's there]"),
+    key<of_problem, &Problem::noise>("noise", "SIGMA", Role::identity, in_models, "Gaussian label noise [0]"),
+    key<of_problem, &Problem::whiten>("whiten", "", Role::identity, in_models, "Whiten the inputs first"),
+    key<of_problem, &Problem::task>("task", "regression|classification", Role::identity, in_models,
+                                    "The teacher's output [regression]"),
+    key<of_problem, &Problem::hebb>("hebb", "running|exact", Role::identity, in_models,
+                                    "The Hebb field y in classification [running]"),
+    key<of_problem, &Problem::sector>("sector", "difference|mean", Role::identity, in_models,
+                                      "The teacher directions sought [difference; mean at K = 1]"),
+    key<of_problem, &Problem::side>("side", "smallest|largest", Role::identity, in_models,
+                                    "The end of the spectrum to use [the informative one]"),
+    key<&E::loads>("alpha", "LIST", Role::extent, in_samples | bits(Command::theory), "Load P/(KN)"),
+    key<&E::input_sizes>("N", "LIST", Role::extent, in_samples, "Input dimension"),
+    key<&E::tolerance>("tolerance", "X", Role::extent, in_curves | bits(Command::spectrum),
+                       "Relative error of the theory [1e-9, or what a rough problem allows]"),
+    key<&E::large_k>("large-k", "", Role::extent, in_curves,
+                     "Use the large-K formulas; compare draws them as well"),
+    key<&E::trials>("trials", "n", Role::extent, in_trials | in_figure, "Trials at each point [8]"),
+    key<of_simulation, &S::seed>("seed", "n", Role::identity, in_samples | in_figure, "Random seed [1]"),
+    key<of_simulation, &S::engine>("engine", "direct|lanczos", Role::identity, in_trials,
+                                   "lanczos reaches N = 100000 without drawing the inputs [direct]"),
+    key<of_simulation, &S::second_stage>("second-stage", "batch|online|exact|none", Role::identity, in_trials,
+                                         "The fit in the reduced space [batch]"),
+    key<of_simulation, &S::second_stage_examples>("second-stage-examples", "n", Role::identity, in_trials,
+                                                  "Its fresh examples [0: grows as K^2 sqrt(N)]"),
+    key<of_simulation, &S::precision>("precision", "single|double", Role::identity, in_samples,
+                                      "Of the products within a block of examples [single]"),
+    key<of_simulation, &S::covariance>("covariance", "NAME:C|FILE", Role::identity, in_samples,
+                                       "Of the inputs: ar1:C, uniform:C, power-law:C or a file [identity]"),
+    key<of_simulation, &S::one_pass>("one-pass", "", Role::identity, in_trials,
+                                     "All loads share one pass over the examples, so are correlated"),
+    key<of_simulation, &S::lanczos_tolerance>("lanczos-tolerance", "X", Role::identity, in_trials,
+                                              "Residual over gap at which Lanczos stops [1e-3]"),
+    key<of_simulation, &S::lanczos_steps>("lanczos-steps", "n", Role::identity, in_trials,
+                                          "A trial that needs more has not converged [400]"),
+    key<&E::baseline>("baseline", "", Role::extent, in_trials, "Also run plain on-line gradient descent"),
+    key<&E::learning_rate>("learning-rate", "ETA", Role::extent, in_trials, "The baseline's [tuned]"),
+    key<&E::shard>("shard", "i/n|auto", Role::extent, in_trials, "Run only this share of the trials"),
+    key<of_simulation, &S::resources, &Resources::threads>("threads", "n", Role::local,
+                                                           in_samples | in_figure, "Threads [all cores]"),
+    key<of_simulation, &S::resources, &Resources::instruction_set>(
+        "instruction-set", "auto|avx512|avx2|plain", Role::local, in_samples, "Of the kernels [the fastest]"),
+    key<&E::data>("data", "FILE", Role::extent, bits(Command::compare),
+                  "Judge these results; do not simulate"),
+    key<&E::inset>("inset", "ALPHA", Role::extent, bits(Command::compare),
+                   "Inset the extreme eigenvalues of one trial at this load"),
+    key<&E::title>("title", "TEXT", Role::extent, in_models | in_figure, "Title of the figure"),
+    key<&E::label>("label", "TEXT", Role::extent, in_trials, "Name of the points in the legend"),
+    key<&E::export_weight>("export-weight", "FILE", Role::local, bits(Command::threshold, Command::theory),
+                           "Write F as a CSV table, such as the optimal one"),
+    key<&E::out>("out", "DIR", Role::local, in_all, "Folder for the tables, the trials and the figure"),
+    key<&E::format>("format", "table|csv|json", Role::local, in_all,
+                    "Of the results [table on a terminal, else csv]"),
+};
+
+}  // namespace
+
+std::span<const Key> keys() { return all_keys; }
+
+const Key& find_key(std::string_view name) {
+  const std::string wanted = replace_all(lower_case(trim(name)), "_", "-");
+  std::vector<std::string> names;
+  for (const Key& candidate : keys()) {
+    if (lower_case(names.emplace_back(candidate.name)) == wanted) return candidate;
+  }
+  throw InputError(fmt::format("unknown key {}; did you mean '{}'?", quote(name), nearest(wanted, names)));
+}
+
+}  // namespace rhochi::compare

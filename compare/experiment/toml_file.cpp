@@ -1,0 +1,129 @@
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "compare/experiment/keys.hpp"
+#include "compare/io/files.hpp"
+#include "compare/io/text.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+/// The value as it would be typed after a flag.
+std::string flag_text(const toml::node& node, bool in_list = false) {
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* integer = node.as_integer()) return std::to_string(integer->get());
+  if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+  if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
+  const auto* list = node.as_array();
+  if (list == nullptr || in_list) {
+    throw InputError(
+        "a number, a text in quotes, true, false or a list is expected; there are no [sections]");
+  }
+  std::string text;
+  for (const auto& item : *list) text += (text.empty() ? "" : ",") + flag_text(item, true);
+  return text;
+}
+
+toml::table parse_toml(std::string_view text, const std::string& source) {
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    const auto lines = split(text, '\n');
+    const std::size_t number = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
+    throw InputError(fmt::format(
+        "{}, line {}: {} is not valid TOML ({}). Write key = value, with formulas, words and ranges in plain "
+        "quotes, lists in [ ], and a decimal point",
+        source, number, quote(trim(lines[number - 1])), error.description()));
+  }
+}
+
+/// Before any other key, since a newer file may have keys that we do not know.
+void check_format_version(const toml::table& table, const std::string& source) {
+  for (const auto& [name, node] : table) {
+    if (replace_all(lower_case(name.str()), "_", "-") != "format-version") continue;
+    const auto version = node.value<std::int64_t>().value_or(0);
+    if (version < 1) throw InputError(source + ": format-version must be a whole number, 1 or more");
+    if (version > format_version) {
+      throw InputError(
+          fmt::format("{} has format version {}, but rhochi {} reads versions up to {}: use a newer rhochi",
+                      source, version, program_version(), format_version));
+    }
+  }
+}
+
+void apply_toml(StoredExperiment& target, std::string_view text, const std::string& source,
+                const std::filesystem::path& folder, const std::vector<std::string>& except) {
+  const toml::table table = parse_toml(text, source);
+  check_format_version(table, source);
+  std::set<std::string_view> seen;
+  for (const auto& [written, node] : table) {
+    try {
+      const std::string name = replace_all(lower_case(written.str()), "_", "-");
+      if (name == "version" || name == "command") {
+        (name == "version" ? target.version : target.command) = flag_text(node);
+      } else if (name != "format-version") {
+        if (node.is_table()) flag_text(node);  // says that there are no sections
+        const Key& key = find_key(written.str());
+        if (!seen.insert(key.name).second) throw InputError(fmt::format("{} is given twice", key.name));
+        if (std::ranges::count(except, key.name) == 0)
+          set(target.experiment, key.name, flag_text(node), folder);
+      }
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}, line {}: {}", source, node.source().begin.line, error.what()));
+    }
+  }
+}
+
+std::string toml_string(std::string_view text) {
+  std::string literal = "\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') literal += '\\';
+    literal += (c >= 0 && c < ' ') || c == '\x7F' ? fmt::format("\\u{:04X}", static_cast<int>(c))
+                                                  : std::string(1, c);
+  }
+  return literal + '"';
+}
+
+}  // namespace
+
+void load(Experiment& experiment, const std::filesystem::path& file, const std::vector<std::string>& except) {
+  StoredExperiment target{experiment, "", ""};
+  apply_toml(target, read_text(file), file.string(), file.parent_path(), except);
+  experiment = std::move(target.experiment);
+}
+
+Experiment parse_experiment(std::string_view toml, const std::string& source) {
+  StoredExperiment target;
+  apply_toml(target, toml, source, {}, {});
+  return target.experiment;
+}
+
+StoredExperiment load_stored(const std::filesystem::path& file) {
+  StoredExperiment target;
+  apply_toml(target, read_text(file), file.string(), file.parent_path(), {});
+  return target;
+}
+
+std::string toml_value(const Document& value) {
+  if (const auto* list = std::get_if<Document::List>(&value.value)) {
+    std::string text;
+    for (const Document& item : *list) text += (text.empty() ? "" : ", ") + toml_value(item);
+    return "[" + text + "]";
+  }
+  const Cell& single = std::get<Cell>(value.value);
+  if (const auto* text = std::get_if<std::string>(&single)) return toml_string(*text);
+  return plain_text(single);
+}
+
+std::string to_toml(const Document::Object& record) {
+  std::string text;
+  for (const auto& [name, value] : record) text += fmt::format("{} = {}\n", name, toml_value(value));
+  return text;
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,80 @@
+// A figure as data: panels above one another that share their x axis, drawn from columns of CSV tables.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compare/table.hpp"
+
+namespace rhochi::compare {
+
+struct Caption {
+  std::string text = {};
+  bool verbatim = false;  ///< a user's words, as opposed to our own gnuplot markup
+  bool operator==(const Caption&) const = default;
+};
+
+enum class Mark { line, dashes, dots, points, joined_points, bars, stems };
+
+struct Series {
+  std::string file;
+  std::string x;
+  std::string y;
+  std::string error = {};  ///< column of error bars; for bars, of their widths
+  Mark mark = Mark::line;
+  int style = 0;  ///< 0 is black; the others differ in colour and in symbol
+  Caption title = {};
+  std::optional<std::pair<std::string, double>> only_where = {};  ///< a column and its value
+};
+
+struct Axis {
+  std::string label = {};
+  std::optional<double> from = {};
+  std::optional<double> to = {};
+  bool logarithmic = false;
+  std::optional<double> tick_step = {};
+};
+
+struct Panel {
+  Axis y;
+  std::vector<Series> series = {};
+};
+
+/// A small plot within the first panel. The caller chooses a place that is free of data.
+struct Inset {
+  Axis x;
+  Panel panel;
+  double left = 0.5;  ///< shares of the first panel's width and height
+  double right = 0.96;
+  double bottom = 0.2;
+  double top = 0.6;
+};
+
+/// A vertical line through all panels, named above the first.
+struct Marker {
+  double x = 0;
+  std::string label = {};
+};
+
+struct Figure {
+  std::string title = {};  ///< the user's
+  Axis x = {};
+  std::vector<Panel> panels = {};
+  std::vector<Marker> markers = {};
+  std::optional<Inset> inset = {};
+  std::map<std::string, Table> tables = {};  ///< by file name
+};
+
+/// A script that draws figure.pdf, figure.svg and figure.png from the tables in its folder.
+std::string gnuplot_script(const Figure& figure);
+
+/// A string literal in which gnuplot runs and expands nothing.
+std::string gnuplot_literal(std::string_view text);
+
+/// Writes the tables and figure.gp, then draws. Returns why there are no pictures, if there are none.
+std::optional<std::string> save_figure(const Figure& figure, const std::filesystem::path& folder);
+
+}  // namespace rhochi::compare

@@ -1,0 +1,82 @@
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+#include "compare/figures/figure.hpp"
+#include "compare/io/files.hpp"
+#include "compare/io/text.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+/// Runs figure.gp in the folder, without a shell and without the user's start-up file. Returns what went
+/// wrong.
+std::optional<std::string> run_gnuplot(const std::filesystem::path& folder, const std::string& stem) {
+  std::array<int, 2> messages{};
+  if (::pipe2(messages.data(), O_CLOEXEC) != 0) return std::strerror(errno);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_adddup2(&actions, messages[1], STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, messages[1], STDERR_FILENO);
+  std::array<std::string, 5> words = {"gnuplot", "-d", "-e", "stem = " + gnuplot_literal(stem), "figure.gp"};
+  std::array<char*, words.size() + 1> arguments{};
+  for (std::size_t i = 0; i < words.size(); ++i) arguments[i] = words[i].data();
+  pid_t child = 0;
+  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  ::close(messages[1]);
+
+  std::string said;
+  std::array<char, 4096> buffer{};
+  for (ssize_t count = 0; (count = ::read(messages[0], buffer.data(), buffer.size())) != 0;) {
+    if (count < 0 && errno != EINTR) break;
+    if (count > 0) said.append(buffer.data(), static_cast<std::size_t>(count));
+  }
+  ::close(messages[0]);
+  if (error == ENOENT) {
+    return "gnuplot was not found. Install it (on Debian or Ubuntu: sudo apt install gnuplot-nox)";
+  }
+  if (error != 0) return fmt::format("gnuplot could not be started: {}", std::strerror(error));
+  int status = 0;
+  while (::waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  if (status == 0) return std::nullopt;
+  return fmt::format("gnuplot failed: {}", split(trim(said), '\n').back());
+}
+
+}  // namespace
+
+std::optional<std::string> save_figure(const Figure& figure, const std::filesystem::path& folder) {
+  for (const auto& [name, table] : figure.tables) write_atomically(folder / name, to_csv(table));
+  write_atomically(folder / "figure.gp", gnuplot_script(figure));
+
+  const std::string stem = temporary_beside("figure").string();
+  auto failure = run_gnuplot(folder, stem);
+  const std::array<std::string, 3> endings = {".pdf", ".svg", ".png"};
+  std::error_code error;
+  for (const std::string& ending : endings) {
+    const auto size = std::filesystem::file_size(folder / (stem + ending), error);
+    if (!failure && (error || size == 0)) failure = "gnuplot left no picture; is the disk full?";
+  }
+  for (const std::string& ending : endings) {
+    if (failure) {  // an older picture would not show the new tables
+      std::filesystem::remove(folder / (stem + ending), error);
+      std::filesystem::remove(folder / ("figure" + ending), error);
+    } else {
+      std::filesystem::rename(folder / (stem + ending), folder / ("figure" + ending));
+    }
+  }
+  if (!failure) return std::nullopt;
+  return fmt::format(
+      "no figure was drawn: {}. The tables are written; to draw them, run 'gnuplot figure.gp' in {}",
+      *failure, quote(folder.string()));
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,235 @@
+// Theory as lines and simulations as points, against the load; and alpha_c against K.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "compare/figures/plots.hpp"
+#include "compare/runs/steps.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+constexpr PerQuantity<const char*> quantity_markup = {
+    {"{/:Italic ρ}", "{/:Italic r}", "{/:Italic ε}_g", "outlier"}};
+
+bool has_value(const Overlay& overlay, Quantity quantity) {
+  if (overlay.measurements != nullptr) {
+    return std::ranges::any_of(overlay.measurements->points, [&](const MeasuredPoint& point) {
+      return point.values[quantity].has_value();
+    });
+  }
+  const Curve* curve = overlay.curve != nullptr ? overlay.curve : overlay.large_k_curve;
+  return curve != nullptr && std::ranges::any_of(curve->points, [&](const CurvePoint& point) {
+           return value_of(point, quantity).has_value();
+         });
+}
+
+/// rho and eps_g as in the paper; the others if the data have nothing else, or if they disagree.
+std::vector<Quantity> shown_quantities(const Overlay& overlay) {
+  const bool usual = has_value(overlay, Quantity::rho) || has_value(overlay, Quantity::eps_g);
+  std::vector<Quantity> shown;
+  for (const Quantity quantity : {Quantity::rho, Quantity::eps_g, Quantity::r, Quantity::outlier}) {
+    const bool fails = overlay.verdict != nullptr &&
+                       std::ranges::any_of(overlay.verdict->residuals, [&](const Residual& residual) {
+                         return residual.quantity == quantity && residual.finding == Finding::disagrees;
+                       });
+    const bool wanted = quantity == Quantity::rho || quantity == Quantity::eps_g || !usual || fails;
+    if (wanted && has_value(overlay, quantity)) shown.push_back(quantity);
+  }
+  return shown;
+}
+
+/// Wide enough for the points, and for the curves from the first point on: they may diverge towards alpha =
+/// 0.
+Axis value_axis(const Overlay& overlay, Quantity quantity) {
+  Axis axis{quantity_markup[quantity]};
+  if (quantity == Quantity::rho) return {axis.label, -0.03, 1.03, false, 0.2};
+  std::vector<double> values;
+  double first_load = 0;
+  const auto take = [&](const std::optional<Estimate>& estimate, bool with_error) {
+    if (!estimate || !std::isfinite(estimate->value)) return;
+    const double error = with_error && std::isfinite(estimate->error) ? estimate->error : 0;
+    values.insert(values.end(), {estimate->value - error, estimate->value + error});
+  };
+  if (overlay.measurements != nullptr) {
+    first_load = std::ranges::min(drawn_loads(*overlay.measurements));
+    for (const MeasuredPoint& point : overlay.measurements->points) take(point.values[quantity], true);
+  } else {
+    first_load = std::min(std::ranges::min(overlay.experiment.loads), overlay.axis.to.value_or(0) / 10);
+  }
+  for (const Curve* curve : {overlay.curve, overlay.large_k_curve}) {
+    for (std::size_t i = 0; curve != nullptr && i < curve->points.size(); ++i) {
+      if (curve->points[i].load >= first_load) take(value_of(curve->points[i], quantity), false);
+    }
+  }
+  if (quantity == Quantity::eps_g && overlay.baseline != nullptr) {
+    for (const BaselinePoint& point : *overlay.baseline) take(point.generalisation_error, true);
+  }
+  if (values.empty()) values = {0, 1};
+  const auto [low, high] = std::ranges::minmax(values);
+  if (quantity == Quantity::eps_g && low > 0 && high > 30 * low)
+    return {axis.label, low / 1.5, high * 1.5, true};
+  const double bottom = quantity == Quantity::eps_g ? 0 : low;
+  const double margin = 0.08 * (high > bottom ? high - bottom : std::max(std::abs(high), 1e-3));
+  return {axis.label, quantity == Quantity::eps_g ? 0 : low - margin, high + margin, false,
+          round_step(high + margin - bottom, 4.5)};
+}
+
+void add_points(Panel& panel, const Overlay& overlay, Quantity quantity) {
+  const auto& points = overlay.measurements->points;
+  const std::string name(to_string(quantity));
+  const std::string& label = overlay.experiment.label;
+  std::set<std::optional<int>> sizes;
+  for (const MeasuredPoint& point : points) sizes.insert(point.input_size);
+  int style = 0;
+  for (const auto size : sizes) {
+    Series series{"points.csv",
+                  quantity == Quantity::eps_g && points.front().total_load ? "alpha_total" : "alpha",
+                  name,
+                  name + "_se",
+                  Mark::points,
+                  ++style,
+                  {label.empty() ? "simulation" : label, true}};
+    if (size) {
+      series.only_where = {"N", *size};
+      series.title = label.empty() ? Caption{fmt::format("{{/:Italic N}} = {}", *size)}
+                                   : Caption{fmt::format("{}, N = {}", label, *size), true};
+    }
+    panel.series.push_back(series);
+  }
+  if (quantity == Quantity::eps_g && overlay.baseline != nullptr && !overlay.baseline->empty()) {
+    panel.series.push_back(
+        {"baseline.csv",
+         "alpha",
+         "eps_g",
+         "eps_g_se",
+         Mark::joined_points,
+         std::max(style + 1, 3),
+         {fmt::format("on-line, {{/:Italic N}} = {}", overlay.baseline->front().input_size)}});
+  }
+}
+
+}  // namespace
+
+double round_step(double length, double count) {
+  const double decade = std::pow(10.0, std::floor(std::log10(length / count)));
+  const double rough = length / count / decade;
+  return decade * (rough < 1.4 ? 1 : rough < 3.2 ? 2 : rough < 7 ? 5 : 10);
+}
+
+std::vector<double> drawn_loads(const Measurements& measurements) {
+  std::vector<double> loads;
+  for (const MeasuredPoint& point : measurements.points) {
+    loads.push_back(point.load);
+    if (point.total_load && point.values[Quantity::eps_g]) loads.push_back(*point.total_load);
+  }
+  return loads;
+}
+
+Axis load_axis(std::span<const double> loads, const Threshold* onset) {
+  std::vector<double> sorted(loads.begin(), loads.end());
+  std::ranges::sort(sorted);
+  double low = sorted.front();
+  double high = sorted.back();
+  if (onset != nullptr && onset->critical_load && onset->critical_load->value < 3 * high) {
+    low = std::min(low, onset->critical_load->value);
+    high = std::max(high, onset->critical_load->value * 1.1);
+  }
+  if (high > 30 * low && (sorted[sorted.size() / 2] < high / 5 || low < sorted.front())) {
+    return {alpha_markup, low / 1.4, high * 1.4, true};
+  }
+  const double margin = 0.04 * (high - low);
+  const double from = low > 0.35 * high && margin > 0 ? low - margin : 0;
+  const double to = high + 0.04 * (high - from);
+  return {alpha_markup, from, to, false, round_step(to - from, 6)};
+}
+
+Figure overlay_figure(const Overlay& overlay) {
+  Figure figure{overlay.experiment.title, overlay.axis};
+  const bool both = overlay.curve != nullptr && overlay.large_k_curve != nullptr;
+  for (const Quantity quantity : shown_quantities(overlay)) {
+    Panel& panel = figure.panels.emplace_back(Panel{value_axis(overlay, quantity)});
+    const std::string name(to_string(quantity));
+    if (overlay.curve != nullptr) {
+      const std::string title =
+          both ? fmt::format("theory, {} = {}", units_markup, overlay.experiment.problem.hidden_units)
+               : "theory";
+      panel.series.push_back({"curve.csv", "alpha", name, "", Mark::line, 0, {title}});
+    }
+    if (overlay.large_k_curve != nullptr) {
+      panel.series.push_back({"curve-large-k.csv",
+                              "alpha",
+                              name,
+                              "",
+                              Mark::dashes,
+                              0,
+                              {fmt::format("theory, large {}", units_markup)}});
+    }
+    if (overlay.measurements != nullptr) add_points(panel, overlay, quantity);
+  }
+  if (overlay.curve != nullptr) figure.tables["curve.csv"] = to_table(*overlay.curve);
+  if (overlay.large_k_curve != nullptr) figure.tables["curve-large-k.csv"] = to_table(*overlay.large_k_curve);
+  if (overlay.measurements != nullptr) figure.tables["points.csv"] = to_table(*overlay.measurements);
+  if (overlay.baseline != nullptr && !overlay.baseline->empty())
+    figure.tables["baseline.csv"] = to_table(*overlay.baseline);
+
+  if (const Curve* curve = overlay.curve != nullptr ? overlay.curve : overlay.large_k_curve) {
+    for (const Estimate& load : curve->threshold.transitions) {
+      if (load.value < overlay.axis.from || load.value > overlay.axis.to) continue;
+      figure.markers.push_back(
+          {load.value, &load == &curve->threshold.transitions.front() ? critical_markup : ""});
+    }
+  }
+  return figure;
+}
+
+Figure simulation_figure(const SimulationResult& result) {
+  const Measurements measurements = to_measurements(result);
+  return overlay_figure({.experiment = result.experiment,
+                         .axis = load_axis(drawn_loads(measurements)),
+                         .measurements = &measurements,
+                         .baseline = &result.baseline});
+}
+
+std::optional<Figure> threshold_figure(const ThresholdResult& result) {
+  std::vector<ThresholdRow> rows = result.rows;
+  std::ranges::sort(rows, {}, &ThresholdRow::hidden_units);
+  Table table{{{"K"}, {"alpha_c", "_error"}, {"alpha_c_large_k", "_error"}}};
+  std::vector<double> loads;
+  for (const ThresholdRow& row : rows) {
+    table.rows.push_back({cell(row.hidden_units), cell(row.threshold.critical_load), cell(row.large_k)});
+    for (const auto& load : {row.threshold.critical_load, row.large_k}) {
+      if (load) loads.push_back(load->value);
+    }
+  }
+  if (loads.empty()) return std::nullopt;
+  const double fewest = rows.front().hidden_units;
+  const double most = rows.back().hidden_units;
+  const auto [low, high] = std::ranges::minmax(loads);
+  const bool wide = most > 30 * fewest && rows[rows.size() / 2].hidden_units < most / 4;
+  Figure figure{result.experiment.title,
+                wide ? Axis{units_markup, fewest / 1.3, most * 1.3, true}
+                     : Axis{units_markup, 0, most * 1.04 + 0.3, false, std::max(1.0, round_step(most, 6))},
+                {{wide && high > 10 * low ? Axis{critical_markup, low / 1.5, high * 1.5, true}
+                                          : Axis{critical_markup, 0, high * 1.08}}}};
+  auto& series = figure.panels.front().series;
+  if (std::ranges::any_of(rows, [](const ThresholdRow& row) { return row.large_k.has_value(); })) {
+    series.push_back({"curve.csv",
+                      "K",
+                      "alpha_c_large_k",
+                      "",
+                      rows.size() > 1 ? Mark::dashes : Mark::points,
+                      0,
+                      {fmt::format("large {}", units_markup)}});
+  }
+  if (!result.experiment.large_k) {
+    series.push_back(
+        {"curve.csv", "K", "alpha_c", "", rows.size() > 40 ? Mark::line : Mark::points, 1, {"exact"}});
+  }
+  figure.tables["curve.csv"] = table;
+  return figure;
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,44 @@
+// Which figure each result gets.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "compare/commands.hpp"
+#include "compare/figures/figure.hpp"
+
+namespace rhochi::compare {
+
+inline constexpr const char* alpha_markup = "{/:Italic α}";
+inline constexpr const char* critical_markup = "{/:Italic α}_c";
+inline constexpr const char* units_markup = "{/:Italic K}";
+
+/// Whichever parts are given are drawn.
+struct Overlay {
+  const Experiment& experiment;
+  Axis axis;
+  const Curve* curve = nullptr;
+  const Curve* large_k_curve = nullptr;
+  const Measurements* measurements = nullptr;
+  const std::vector<BaselinePoint>* baseline = nullptr;
+  const Verdict* verdict = nullptr;
+};
+
+/// An axis for these loads, which takes in alpha_c if that is near.
+Axis load_axis(std::span<const double> loads, const Threshold* onset = nullptr);
+
+/// alpha and alpha_total of every point.
+std::vector<double> drawn_loads(const Measurements& measurements);
+
+Figure overlay_figure(const Overlay& overlay);
+Figure simulation_figure(const SimulationResult& result);
+std::optional<Figure> threshold_figure(const ThresholdResult& result);  ///< none without any alpha_c
+Figure spectrum_figure(const SpectrumResult& result);
+
+/// A histogram of the tenth of the eigenvalues that lie furthest to one side, below the curve of rho.
+void add_eigenvalue_inset(Figure& figure, std::span<const double> eigenvalues, Side side);
+
+/// 1, 2 or 5 times a power of ten, such that about `count` steps fill the length.
+double round_step(double length, double count);
+
+}  // namespace rhochi::compare

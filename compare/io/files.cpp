@@ -1,0 +1,163 @@
+#include "compare/io/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <iconv.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+#include <optional>
+#include <random>
+
+#include "compare/io/text.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::string_view_literals;
+
+std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text;
+  std::array<char, 1 << 14> buffer{};
+  char* in = const_cast<char*>(bytes.data());  // iconv does not write to it
+  std::size_t in_left = bytes.size();
+  bool valid = true;
+  while (valid && in_left > 0) {
+    char* out = buffer.data();
+    std::size_t out_left = buffer.size();
+    valid =
+        iconv(converter, &in, &in_left, &out, &out_left) != static_cast<std::size_t>(-1) || errno == E2BIG;
+    text.append(buffer.data(), out);
+  }
+  iconv_close(converter);
+  return valid ? std::optional(std::move(text)) : std::nullopt;
+}
+
+/// From the byte-order mark, or else from the zero bytes that mostly-ASCII UTF-16 has in every other place.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  const std::size_t length = std::min<std::size_t>(bytes.size(), 4096);
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t i = 0; i < length; ++i) zeros[i % 2] += bytes[i] == 0 ? 1 : 0;
+  if (4 * zeros[1] > length) return "UTF-16LE";
+  return 4 * zeros[0] > length ? "UTF-16BE" : nullptr;
+}
+
+std::string_view binary_kind(std::string_view bytes) {
+  if (bytes.starts_with("PK\x03\x04")) return "a spreadsheet or a zip archive: save it as CSV";
+  if (bytes.starts_with("\xD0\xCF\x11\xE0")) return "a spreadsheet: save it as CSV";
+  if (bytes.starts_with("\x93NUMPY")) return "a binary NumPy file: write it with numpy.savetxt";
+  if (bytes.starts_with("\x1F\x8B")) return "compressed: unpack it with gunzip";
+  if (bytes.starts_with("{\\rtf")) return "rich text: save it as plain text";
+  return {};
+}
+
+}  // namespace
+
+std::string read_bytes(const fs::path& path) {
+  const auto fail = [&](std::string_view why) {
+    return InputError(fmt::format("cannot read {}: {}", quote(path.string()), why));
+  };
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
+  if (!file) throw fail(std::strerror(errno));
+  const std::string too_large = fmt::format("it is larger than the limit of {} MB", max_input_bytes >> 20);
+  std::error_code unknown_size;
+  if (fs::file_size(path, unknown_size) > max_input_bytes && !unknown_size) throw fail(too_large);
+  std::string bytes;
+  std::array<char, 1 << 16> buffer{};
+  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+    if (bytes.size() + count > max_input_bytes) throw fail(too_large);
+    bytes.append(buffer.data(), count);
+  }
+  if (std::ferror(file.get()) != 0) throw fail(std::strerror(errno));
+  return bytes;
+}
+
+std::string decode_text(std::string_view bytes, const std::string& source) {
+  if (const auto kind = binary_kind(bytes); !kind.empty()) {
+    throw InputError(fmt::format("{} is {}", source, kind));
+  }
+  const char* wide = wide_encoding(bytes);
+  auto decoded = to_utf8(bytes, wide != nullptr ? wide : "UTF-8");
+  // Digits and the names that we look for are ASCII, so a wrong code page can only garble a title.
+  for (const char* legacy : {"WINDOWS-1252", "ISO-8859-1"}) {
+    if (!decoded && wide == nullptr) decoded = to_utf8(bytes, legacy);
+  }
+  if (!decoded || decoded->find('\0') != std::string::npos) {
+    throw InputError(fmt::format("{} is not text, or is damaged: save it as UTF-8", source));
+  }
+  std::string text = replace_all(replace_all(*decoded, "\r\r\n", "\n"), "\r\n", "\n");
+  std::ranges::replace(text, '\r', '\n');
+  for (const auto unseen : {"\uFEFF"sv, "\u200B"sv, "\u200E"sv, "\x1A"sv})
+    text = replace_all(text, unseen, "");
+  for (const auto space : {"\u00A0"sv, "\u202F"sv, "\u2009"sv, "\u3000"sv})
+    text = replace_all(text, space, " ");
+  return text;
+}
+
+bool is_utf8(std::string_view bytes) { return bytes.empty() || to_utf8(bytes, "UTF-8").has_value(); }
+
+std::string read_text(const fs::path& path) { return decode_text(read_bytes(path), path.string()); }
+
+bool write_all(int descriptor, std::string_view contents) {
+  while (!contents.empty()) {
+    const auto written = ::write(descriptor, contents.data(), contents.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) contents.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return true;
+}
+
+fs::path temporary_beside(const fs::path& path) {
+  return path.parent_path() / fmt::format(".{}.{:08x}.tmp", path.filename().string(), std::random_device()());
+}
+
+void write_atomically(const fs::path& path, std::string_view contents) {
+  const fs::path temporary = temporary_beside(path);
+  const int descriptor = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  int error = descriptor >= 0 && write_all(descriptor, contents) ? 0 : errno;
+  if (error == 0 && ::fdatasync(descriptor) != 0 && errno != EINVAL) error = errno;
+  if (descriptor >= 0 && ::close(descriptor) != 0 && error == 0) error = errno;
+  if (error == 0 && ::rename(temporary.c_str(), path.c_str()) != 0) error = errno;
+  if (error == 0) return;
+  ::unlink(temporary.c_str());
+  throw ComputeError(fmt::format("cannot write {}: {}", quote(path.string()), std::strerror(error)));
+}
+
+void check_writable(const fs::path& folder) {
+  const auto fail = [&](std::string_view why) {
+    return InputError(fmt::format("cannot write to the output folder {}: {}", quote(folder.string()), why));
+  };
+  if (folder.empty()) throw fail("its name is empty");
+  fs::path existing = fs::absolute(folder);
+  std::error_code ignored;
+  for (; !fs::exists(fs::symlink_status(existing, ignored)); existing = existing.parent_path()) {
+    if (existing.filename().native().size() > NAME_MAX) throw fail(std::strerror(ENAMETOOLONG));
+    if (existing == existing.parent_path()) break;
+  }
+  if (!fs::is_directory(existing, ignored)) throw fail(quote(existing.string()) + " is not a folder");
+  // Only a real write shows a full disk, a quota or a read-only mount.
+  const fs::path probe = temporary_beside(existing / "probe");
+  const int descriptor = ::open(probe.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  const int error = descriptor >= 0 && ::write(descriptor, "\n", 1) == 1 ? 0 : errno;
+  if (descriptor >= 0) {
+    ::close(descriptor);
+    ::unlink(probe.c_str());
+  }
+  if (error != 0) throw fail(error == ENOENT ? "no file can be made there" : std::strerror(error));
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,36 @@
+// Reading text as people save it, and writing files that are never left half done.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace rhochi::compare {
+
+inline constexpr std::size_t max_input_bytes = std::size_t{1} << 29;
+
+/// The file's bytes. It may be a pipe. Throws InputError.
+std::string read_bytes(const std::filesystem::path& path);
+
+/// UTF-8 with \n line ends and plain spaces, from UTF-8, UTF-16, UTF-32 or Windows-1252.
+/// Throws InputError, which starts with `source`, if the bytes are not text.
+std::string decode_text(std::string_view bytes, const std::string& source);
+
+bool is_utf8(std::string_view bytes);
+
+std::string read_text(const std::filesystem::path& path);
+
+/// The file holds either what it held before or all of `contents`. Throws ComputeError.
+void write_atomically(const std::filesystem::path& path, std::string_view contents);
+
+/// On failure, returns false with errno set.
+bool write_all(int descriptor, std::string_view contents);
+
+/// Throws InputError unless files can be made in the folder, or the folder can be made. Leaves nothing
+/// behind.
+void check_writable(const std::filesystem::path& folder);
+
+/// A hidden name beside `path` that no other process uses, on this machine or another.
+std::filesystem::path temporary_beside(const std::filesystem::path& path);
+
+}  // namespace rhochi::compare

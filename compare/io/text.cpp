@@ -1,0 +1,111 @@
+#include "compare/io/text.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cstdlib>
+#include <numeric>
+
+namespace rhochi::compare {
+namespace {
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  constexpr std::string_view blanks = " \t\r\n\f\v";
+  const auto first = text.find_first_not_of(blanks);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(blanks) - first + 1);
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return result;
+}
+
+std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
+  std::string result;
+  for (auto at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
+    result.append(text.substr(0, at)).append(to);
+    text.remove_prefix(at + from.size());
+  }
+  return result.append(text);
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  for (auto at = text.find(separator); at != std::string_view::npos; at = text.find(separator)) {
+    parts.push_back(text.substr(0, at));
+    text.remove_prefix(at + 1);
+  }
+  parts.push_back(text);
+  return parts;
+}
+
+std::string quote(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 200);
+  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // whole characters
+  std::string result = "'";
+  for (const char c : text.substr(0, length)) result += (c >= 0 && c < ' ' && c != '\t') ? '?' : c;
+  return result + (length < text.size() ? "...'" : "'");
+}
+
+std::string enumerate(std::span<const std::string> items, std::string_view conjunction, std::size_t most) {
+  std::string result;
+  for (std::size_t i = 0; i < std::min(items.size(), most); ++i) {
+    if (i > 0) result += i + 1 == items.size() ? " " + std::string(conjunction) + " " : ", ";
+    result += items[i];
+  }
+  if (items.size() > most) result += ", and " + std::to_string(items.size() - most) + " more";
+  return result;
+}
+
+std::string nearest(std::string_view word, std::span<const std::string> candidates) {
+  const std::string typed = lower_case(word.substr(0, 100));
+  return *std::ranges::min_element(candidates, {}, [&](const std::string& candidate) {
+    const std::string name = lower_case(candidate);
+    const bool shares_stem =
+        std::min(typed.size(), name.size()) >= 3 && (name.starts_with(typed) || typed.starts_with(name));
+    return shares_stem ? 1 : 2 * edit_distance(typed, name);
+  });
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  std::string digits = replace_all(replace_all(trim(text), "\u2212", "-"), "\u2013", "-");
+  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.erase(0, 1);
+  for (std::size_t i = 1; i < digits.size(); ++i) {
+    if (!is_digit(digits[i - 1]) && digits[i - 1] != '.') continue;
+    if (digits[i] == 'd' || digits[i] == 'D') digits[i] = 'e';
+    // Fortran drops the letter before an exponent of three digits.
+    if ((digits[i] == '-' || digits[i] == '+') && i + 4 == digits.size() && digits.find('.') < i) {
+      digits.insert(i, "e");
+    }
+  }
+  double value = 0;
+  const char* end = digits.data() + digits.size();
+  const auto [stop, error] = std::from_chars(digits.data(), end, value);
+  if (stop != end || error == std::errc::invalid_argument) return std::nullopt;
+  if (error == std::errc::result_out_of_range) return std::strtod(digits.c_str(), nullptr);  // 0 or infinity
+  return value;
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,66 @@
+// Simulated values at points (N, alpha), ours or a user's, as the verdict and the figures need them.
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "compare/table.hpp"
+#include "theory/curve.hpp"
+
+namespace rhochi::compare {
+
+enum class Quantity { rho, r, eps_g, outlier };
+inline constexpr std::array<Quantity, 4> quantities = {Quantity::rho, Quantity::r, Quantity::eps_g,
+                                                       Quantity::outlier};
+std::string_view to_string(Quantity quantity);
+
+template <typename T>
+struct PerQuantity {
+  std::array<T, quantities.size()> items = {};
+  constexpr T& operator[](Quantity quantity) { return items[static_cast<std::size_t>(quantity)]; }
+  constexpr const T& operator[](Quantity quantity) const { return items[static_cast<std::size_t>(quantity)]; }
+};
+
+const std::optional<Estimate>& value_of(const CurvePoint& point, Quantity quantity);
+
+struct MeasuredPoint {
+  std::optional<int> input_size = {};     ///< N
+  double load = 0;                        ///< alpha
+  std::optional<double> total_load = {};  ///< alpha_total, which counts the second stage's examples too
+  std::optional<int> trials = {};
+  PerQuantity<std::optional<Estimate>> values = {};  ///< mean and standard error; NaN if that is unknown
+  PerQuantity<double> rounding = {};                 ///< half a unit of the last digit that a file gave
+  std::optional<double> fit_excess = {};  ///< the part of eps_g due to a finite second stage, if known
+  bool converged = true;
+};
+
+struct Measurements {
+  std::vector<MeasuredPoint> points = {};  ///< by N, then by alpha
+  bool one_pass = false;                   ///< the loads of one N share their examples, so are correlated
+  std::optional<int> hidden_units = {};    ///< K, if the data say
+  std::vector<std::string> notes = {};     ///< what was ignored or assumed in reading them
+};
+
+/// Mean and standard error. The error of one value is NaN.
+Estimate mean_of(std::span<const double> values);
+
+/// N, alpha, alpha_total, trials, and the quantities with their _se.
+Table to_table(const Measurements& measurements);
+
+struct DataColumn {
+  std::string name;
+  std::vector<double> values;
+};
+
+/// A user's results: columns alpha and any of rho, r, eps_g and outlier, and optionally N, trials,
+/// alpha_total and _se columns. Rows with the same N and alpha are averaged. All three throw InputError.
+Measurements measurements_from_columns(const std::vector<DataColumn>& columns);
+Measurements parse_measurements(std::string_view bytes, const std::string& source);
+Measurements read_measurements(const std::filesystem::path& path);
+
+}  // namespace rhochi::compare

@@ -1,0 +1,158 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compare/figures/plots.hpp"
+#include "compare/io/files.hpp"
+#include "compare/io/text.hpp"
+#include "compare/runs/folder.hpp"
+#include "compare/runs/steps.hpp"
+#include "theory/large_k.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+constexpr std::string_view stored_data = "data-as-given.txt";
+
+void check_large_k(const Experiment& experiment, const Model& model) {
+  if (!experiment.large_k) return;
+  if (const auto obstacle = large_k_obstacle(model)) throw InputError(*obstacle);
+}
+
+Document verdict_document(const ComparisonResult& result) {
+  const auto list_of = [](const std::vector<std::string>& texts) {
+    Document::List list;
+    for (const std::string& text : texts) list.push_back({Cell(text)});
+    return Document{list};
+  };
+  const Verdict& verdict = result.verdict;
+  Document::Object members = {{"verdict", {cell(verdict.outcome)}},
+                              {"message", {Cell(verdict.message)}},
+                              {"diagnosis", list_of(verdict.diagnosis)},
+                              {"notes", list_of(verdict.notes)},
+                              {"one_pass", {Cell(result.measurements.one_pass)}}};
+  add_estimate(members, "alpha_c", result.curve.threshold.critical_load);
+  members.emplace_back("points", Document{row_objects(to_table(result.measurements))});
+  if (!result.baseline.empty())
+    members.emplace_back("baseline", Document{row_objects(to_table(result.baseline))});
+  return table_document(result.experiment, Command::compare, members, result.table);
+}
+
+/// Judges the result's measurements, and draws them.
+void conclude(ComparisonResult& result, const Model& model, const ResultFolder* folder,
+              const Observer& observer, const std::optional<SampleSpectrum>& inset = {}) {
+  const Experiment& experiment = result.experiment;
+  result.verdict = judge(experiment.problem, result.measurements, experiment.tolerance);
+  result.table = to_table(result.verdict);
+  for (const std::string& text : result.verdict.notes) result.remarks.push_back("note: " + text);
+  for (const std::string& text : result.verdict.diagnosis) result.remarks.push_back("diagnosis: " + text);
+  result.remarks.push_back(
+      fmt::format("verdict: {}. {}", to_string(result.verdict.outcome), result.verdict.message));
+
+  const Threshold onset = threshold(model, {experiment.tolerance});
+  const Axis axis = load_axis(drawn_loads(result.measurements), &onset);
+  const bool with_error = std::ranges::any_of(result.measurements.points, [](const MeasuredPoint& point) {
+    return point.values[Quantity::eps_g].has_value();
+  });
+  result.curve = drawing_curve(model, axis, false, with_error);
+  result.curve.threshold = onset;
+  if (experiment.large_k) result.large_k_curve = drawing_curve(model, axis, true, with_error);
+  result.document = verdict_document(result);
+  if (folder == nullptr) return;
+
+  folder->write("residuals.csv", result.table);
+  std::string text;
+  for (const std::string& remark : result.remarks) text += remark + '\n';
+  write_atomically(folder->path() / "verdict.txt", text);
+  Figure figure = overlay_figure({experiment, axis, &result.curve,
+                                  result.large_k_curve ? &*result.large_k_curve : nullptr,
+                                  &result.measurements, &result.baseline, &result.verdict});
+  if (inset) add_eigenvalue_inset(figure, inset->eigenvalues, model.side.value_or(Side::smallest));
+  result.figure_drawn = draw(figure, *folder, observer);
+}
+
+/// `as_given` is kept in the folder, so that its experiment can be run again from there.
+ComparisonResult compare_data(const Experiment& experiment, Measurements measurements,
+                              std::string_view as_given, const Observer& observer) {
+  ComparisonResult result;
+  result.experiment = experiment;
+  if (!result.experiment.data) result.experiment.data = "<columns>";
+  check(result.experiment, Command::compare);
+  const Model model = resolve_model(result.experiment);
+  check_large_k(experiment, model);
+  measurements.one_pass = measurements.one_pass || experiment.simulation.one_pass;
+  if (!measurements.points.front().input_size && !experiment.input_sizes.empty()) {
+    if (experiment.input_sizes.size() > 1)
+      throw InputError("the data have no column N, so -N must be one number");
+    for (MeasuredPoint& point : measurements.points) point.input_size = experiment.input_sizes.front();
+  }
+  check_measurements(model, measurements);
+  result.measurements = std::move(measurements);
+
+  Experiment recorded = result.experiment;
+  recorded.data = stored_data;
+  const auto folder = open_folder(recorded, Command::compare, observer);
+  if (folder) write_atomically(folder->path() / stored_data, as_given);
+  conclude(result, model, folder.get(), observer);
+  return result;
+}
+
+ComparisonResult compare_own(const Experiment& experiment, const Observer& observer) {
+  if (experiment.shard) {
+    throw InputError(
+        "a verdict needs all the trials: run the shards with simulate, merge them, and then compare "
+        "with the merged folder as --out");
+  }
+  const SimulationPlan plan = plan_simulation(experiment, Command::compare);
+  check_large_k(experiment, plan.model);
+  if (experiment.simulation.covariance.kind != Covariance::Kind::identity && !plan.model.whiten) {
+    throw InputError(
+        "the theory holds for correlated inputs only if they are whitened: add --whiten, or use simulate");
+  }
+  const Job inset_job{plan.experiment.input_sizes.back(), experiment.inset.value_or(1), 0};
+  SimulationOptions inset_options = experiment.simulation;
+  inset_options.engine = Engine::direct;
+  if (experiment.inset) validate(plan.model, std::span(&inset_job, 1), inset_options);
+
+  const auto folder = open_folder(plan.experiment, Command::compare, observer);
+  const SimulationResult simulation = carry_out(plan, folder.get(), observer);
+  ComparisonResult result;
+  result.experiment = plan.experiment;
+  result.converged = simulation.converged;
+  result.measurements = to_measurements(simulation);
+  result.baseline = simulation.baseline;
+  std::optional<SampleSpectrum> inset;
+  if (experiment.inset && folder) {
+    inset = sample_spectrum(plan.model, inset_job, inset_options, monitor_for(observer, "inset"));
+    result.remarks.push_back("inset: " + inset->count.message);
+  }
+  conclude(result, plan.model, folder.get(), observer, inset);
+  return result;
+}
+
+}  // namespace
+
+ComparisonResult run_comparison(const Experiment& experiment, const Observer& observer) {
+  if (!experiment.data) return compare_own(experiment, observer);
+  check(experiment, Command::compare);
+  std::error_code ignored;
+  const auto home = std::filesystem::absolute(*experiment.data).parent_path();
+  const std::string name = experiment.data->filename().string();
+  if (experiment.out && std::filesystem::equivalent(home, *experiment.out, ignored) &&
+      (name == "points.csv" || name == "residuals.csv" || name.starts_with("curve") ||
+       name == "verdict.txt")) {
+    throw InputError(fmt::format("the results would replace the data file {}: choose another folder",
+                                 quote(experiment.data->string())));
+  }
+  const std::string bytes = read_bytes(*experiment.data);
+  return compare_data(experiment, parse_measurements(bytes, experiment.data->string()), bytes, observer);
+}
+
+ComparisonResult run_comparison(const Experiment& experiment, const std::vector<DataColumn>& data,
+                                const Observer& observer) {
+  const Measurements measurements = measurements_from_columns(data);
+  return compare_data(experiment, measurements, to_csv(to_table(measurements)), observer);
+}
+
+}  // namespace rhochi::compare

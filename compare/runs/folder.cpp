@@ -1,0 +1,171 @@
+#include "compare/runs/folder.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include "compare/io/files.hpp"
+#include "compare/io/text.hpp"
+#include "compare/runs/steps.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The kernel drops the lock when the process ends, however it ends, so there are no stale locks.
+void lock_folder(Descriptor& lock, const fs::path& folder, int kind, const Observer& observer) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  lock.reset(::open((folder / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
+  if (lock.get() < 0) {
+    throw InputError(fmt::format("cannot write to the output folder {}: {}", quote(folder.string()),
+                                 error ? error.message() : std::strerror(errno)));
+  }
+  if (::flock(lock.get(), kind | LOCK_NB) == 0) return;
+  if (errno == EWOULDBLOCK) {
+    throw InputError(fmt::format("another run is writing to {}: wait for it, or choose another folder",
+                                 quote(folder.string())));
+  }
+  warn(observer, fmt::format("the file system of {} has no locks, so start only one run there",
+                             quote(folder.string())));
+}
+
+/// Simulations, with or without a verdict, share a folder, and so add to each other's trials.
+std::string kind_of_result(std::string_view command, const Experiment& experiment) {
+  if (command == "compare" && experiment.data) return "compare --data";
+  return std::string(command == "compare" ? "simulate" : command);
+}
+
+bool stores_matrix(const Experiment& experiment, Command command) {
+  return experiment.simulation.covariance.kind == Covariance::Kind::matrix &&
+         std::ranges::count(record(experiment, command), "covariance", &Document::Object::value_type::first) >
+             0;
+}
+
+/// The experiment as it would be read back from a folder, without what the command ignores.
+Experiment as_recorded(const Experiment& experiment, Command command) {
+  auto members = record(experiment, command);
+  const bool matrix = stores_matrix(experiment, command);
+  if (matrix) std::erase_if(members, [](const auto& member) { return member.first == "covariance"; });
+  Experiment recorded = parse_experiment(decode_text(to_toml(members), "the experiment"), "the experiment");
+  if (matrix) recorded.simulation.covariance = experiment.simulation.covariance;
+  return recorded;
+}
+
+void refuse_other_experiments(const fs::path& root, const Experiment& experiment, Command command,
+                              const Observer& observer) {
+  const Experiment here = as_recorded(experiment, command);
+  for (const fs::path& folder : experiment_folders(root)) {
+    const StoredExperiment stored = load_stored(folder / "experiment.toml");
+    if (stored.version.empty()) {
+      throw InputError(
+          fmt::format("{} holds an experiment.toml of your own, which the results would replace: "
+                      "choose another folder",
+                      quote(folder.string())));
+    }
+    const std::string kind = kind_of_result(stored.command, stored.experiment);
+    const std::string difference = kind == kind_of_result(to_string(command), experiment)
+                                       ? identity_difference(stored.experiment, here, command)
+                                       : "the results of rhochi " + kind;
+    if (!difference.empty()) {
+      throw InputError(
+          fmt::format("{} holds a different experiment ({}): choose another folder, or remove this one",
+                      quote(folder.string()), difference));
+    }
+    if (holds_trials(stored) && stored.version != program_version()) {
+      warn(observer, fmt::format("{} was written by rhochi {}; its trials are kept", quote(folder.string()),
+                                 stored.version));
+    }
+  }
+  if (!fs::exists(root / "experiment.toml") && fs::exists(root / "trials.csv")) {
+    throw InputError(fmt::format("{} holds a trials.csv of an unknown experiment: choose another folder",
+                                 quote(root.string())));
+  }
+}
+
+/// Temporary files that a killed run left behind, and what it derived from an earlier choice of points.
+void remove_leftovers(const fs::path& folder, bool ours) {
+  for (const auto& entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename().string();
+    const bool temporary =
+        name.starts_with('.') && name.find(".tmp") != name.npos && !name.starts_with(".probe");
+    if (ours && (temporary || name == "verdict.txt" || name == "residuals.csv")) fs::remove(entry.path());
+  }
+}
+
+}  // namespace
+
+void Descriptor::reset(int number) {
+  if (number_ >= 0) ::close(number_);
+  number_ = number;
+}
+
+std::vector<fs::path> experiment_folders(const fs::path& root) {
+  std::vector<fs::path> folders;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(root, ignored)) {
+    if (entry.path().filename().string().starts_with("shard-")) folders.push_back(entry.path());
+  }
+  std::ranges::sort(folders);
+  folders.insert(folders.begin(), root);
+  std::erase_if(folders,
+                [&](const fs::path& folder) { return !fs::exists(folder / "experiment.toml", ignored); });
+  return folders;
+}
+
+std::string identity_difference(const Experiment& there, const Experiment& here, Command command) {
+  std::vector<std::string> differences;
+  for (const Key& key : keys()) {
+    if (key.role != Key::Role::identity || !key.serves(command)) continue;
+    const std::string old_value = toml_value(key.get(there));
+    const std::string new_value = toml_value(key.get(here));
+    if (replace_all(old_value, " ", "") == replace_all(new_value, " ", "")) continue;
+    differences.push_back(fmt::format("{} = {}, not {}", key.name, old_value.empty() ? "unset" : old_value,
+                                      new_value.empty() ? "unset" : new_value));
+  }
+  if (differences.empty() && there.simulation.covariance.matrix != here.simulation.covariance.matrix) {
+    return "another covariance matrix";
+  }
+  return enumerate(differences);
+}
+
+bool holds_trials(const StoredExperiment& stored) {
+  return kind_of_result(stored.command, stored.experiment) == "simulate";
+}
+
+void check_folder(const Experiment& experiment, Command command) {
+  if (!experiment.out) return;
+  check_writable(*experiment.out);
+  refuse_other_experiments(*experiment.out, experiment, command, {});
+}
+
+ResultFolder::ResultFolder(const Experiment& experiment, Command command, const Observer& observer)
+    : path_(experiment.out.value_or("")) {
+  const fs::path root = path_;
+  const auto shard = command == Command::simulate ? experiment.shard : std::nullopt;
+  check_folder(experiment, command);  // before anything is made there, and again under the lock
+  lock_folder(root_lock_, root, shard ? LOCK_SH : LOCK_EX, observer);
+  refuse_other_experiments(root, experiment, command, observer);
+  if (shard) {
+    path_ /= fmt::format("shard-{}-of-{}", shard->index, shard->count);
+    lock_folder(shard_lock_, path_, LOCK_EX, {});
+  }
+  remove_leftovers(path_, fs::exists(path_ / "experiment.toml"));
+  if (stores_matrix(experiment, command)) {
+    write_atomically(path_ / stored_covariance, covariance_csv(experiment.simulation.covariance));
+  }
+  write_atomically(path_ / "experiment.toml", to_toml(record(experiment, command)));
+}
+
+void ResultFolder::write(const std::string& name, const Table& table) const {
+  write_atomically(path_ / name, to_csv(table));
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,76 @@
+// A result folder: experiment.toml, trials.csv, the tables and the figure. A shard has a subfolder of its
+// own.
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "compare/commands.hpp"
+#include "compare/experiment/keys.hpp"
+
+namespace rhochi::compare {
+
+class Descriptor {
+ public:
+  Descriptor() = default;
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor() { reset(-1); }
+
+  void reset(int number);
+  [[nodiscard]] int get() const { return number_; }
+
+ private:
+  int number_ = -1;
+};
+
+/// The folder and the shards within it, as far as they hold an experiment.
+std::vector<std::filesystem::path> experiment_folders(const std::filesystem::path& root);
+
+/// How the two differ in what decides their numbers. Empty if they do not.
+std::string identity_difference(const Experiment& there, const Experiment& here, Command command);
+
+/// Whether the folder was written by a simulation of ours, so that it can hold trials.
+bool holds_trials(const StoredExperiment& stored);
+
+/// Throws InputError if the experiment's `out` cannot be written or holds another experiment. Makes nothing.
+void check_folder(const Experiment& experiment, Command command);
+
+/// Holds the folder's lock for as long as it lives.
+class ResultFolder {
+ public:
+  /// Makes the experiment's `out` folder and records the experiment. Throws InputError if it cannot be
+  /// written, holds a different experiment, or is being written by another run.
+  ResultFolder(const Experiment& experiment, Command command, const Observer& observer);
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  void write(const std::string& name, const Table& table) const;
+
+ private:
+  std::filesystem::path path_;
+  Descriptor root_lock_;
+  Descriptor shard_lock_;
+};
+
+/// The whole lines of a folder's trials.csv, which another process may be adding to. A damaged line is left
+/// out with a warning, so that its trial is run again.
+std::vector<Trial> read_trials(const std::filesystem::path& folder, const Observer& observer);
+
+/// Appends to trials.csv. A line that a kill or a full disk has cut short is removed first.
+class TrialLog {
+ public:
+  explicit TrialLog(const ResultFolder& folder);
+  void append(const Trial& trial);  ///< throws ComputeError
+  void sync();
+
+ private:
+  void append_text(const std::string& text);
+
+  std::filesystem::path file_;
+  Descriptor descriptor_;
+  std::chrono::steady_clock::time_point synced_;
+};
+
+}  // namespace rhochi::compare

@@ -1,0 +1,189 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <queue>
+
+#include "compare/figures/plots.hpp"
+#include "compare/runs/folder.hpp"
+#include "compare/runs/steps.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+template <typename T>
+void sort_unique(std::vector<T>& values) {
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+BaselineOptions baseline_options(const Experiment& experiment) {
+  const SimulationOptions& options = experiment.simulation;
+  return {options.seed, experiment.trials, experiment.learning_rate.value_or(0), options.covariance,
+          options.resources};
+}
+
+/// The baseline is cheap beside the trials, so a shard leaves it to the run that finishes the merged folder.
+bool runs_baseline(const Experiment& experiment) { return experiment.baseline && !experiment.shard; }
+
+}  // namespace
+
+std::vector<Job> all_jobs(const Experiment& experiment) {
+  std::vector<Job> jobs = make_jobs(experiment.input_sizes, experiment.loads, experiment.trials);
+  sort_unique(jobs);
+  return jobs;
+}
+
+std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
+                               const SimulationOptions& options, Shard shard) {
+  // The loads of a one-pass sweep stay together, and cost what the dearest costs.
+  const auto task_of = [&](const Job& job) {
+    return Job{job.input_size, options.one_pass ? 0 : job.load, job.trial};
+  };
+  std::map<Job, double> costs;
+  for (const Job& job : jobs) {
+    double& cost = costs[task_of(job)];
+    cost = std::max(cost, estimated_cost(model, job, options));
+  }
+  std::vector<std::pair<float, Job>> tasks;  // rounded, so that machines agree on the order
+  tasks.reserve(costs.size());
+  for (const auto& [task, cost] : costs) tasks.emplace_back(-static_cast<float>(cost), task);
+  std::ranges::sort(tasks);
+
+  using Worker = std::pair<double, int>;  // its cost so far, and its index
+  std::priority_queue<Worker, std::vector<Worker>, std::greater<>> least_busy;
+  for (int i = 0; i < shard.count; ++i) least_busy.emplace(0, i);
+  std::map<Job, int> owners;
+  for (const auto& [negated_cost, task] : tasks) {
+    const auto [busy, index] = least_busy.top();
+    least_busy.pop();
+    least_busy.emplace(busy - negated_cost, index);
+    owners[task] = index;
+  }
+  std::vector<Job> mine;
+  std::ranges::copy_if(jobs, std::back_inserter(mine),
+                       [&](const Job& job) { return owners[task_of(job)] == shard.index; });
+  return mine;
+}
+
+SimulationPlan plan_simulation(const Experiment& experiment, Command command) {
+  check(experiment, command);
+  SimulationPlan plan{experiment, {}, {}};
+  sort_unique(plan.experiment.loads);
+  sort_unique(plan.experiment.input_sizes);
+  plan.model = resolve_simulated_model(plan.experiment);
+  plan.jobs = all_jobs(plan.experiment);
+  validate(plan.model, plan.jobs, experiment.simulation);
+  if (experiment.shard)
+    plan.jobs = jobs_of_shard(plan.model, plan.jobs, experiment.simulation, *experiment.shard);
+  if (experiment.baseline) {
+    validate_baseline(plan.model, plan.experiment.input_sizes.back(), plan.experiment.loads,
+                      baseline_options(experiment));
+  }
+  return plan;
+}
+
+SimulationResult carry_out(const SimulationPlan& plan, const ResultFolder* folder, const Observer& observer) {
+  const Experiment& experiment = plan.experiment;
+  std::map<Job, Trial> done;
+  std::optional<TrialLog> log;
+  if (folder != nullptr) {
+    for (const auto& path : experiment_folders(experiment.out.value_or(""))) {
+      for (const Trial& trial : read_trials(path, observer)) done.emplace(trial.job, trial);
+    }
+    log.emplace(*folder);
+  }
+  std::vector<Job> missing = plan.jobs;
+  std::erase_if(missing, [&](const Job& job) { return done.contains(job); });
+  if (missing.size() < plan.jobs.size()) {
+    note(observer, fmt::format("{} of {} trials are already in the folder", plan.jobs.size() - missing.size(),
+                               plan.jobs.size()));
+  }
+  if (!missing.empty()) {
+    simulate(plan.model, missing, experiment.simulation, monitor_for(observer, "trials"),
+             [&](const Trial& trial) {
+               if (log) log->append(trial);
+               done.emplace(trial.job, trial);
+             });
+  }
+  if (log) log->sync();
+
+  SimulationResult result;
+  result.experiment = experiment;
+  for (const Job& job : plan.jobs) result.trials.push_back(done.at(job));
+  if (runs_baseline(experiment)) {
+    result.baseline =
+        gradient_descent_baseline(plan.model, experiment.input_sizes.back(), experiment.loads,
+                                  baseline_options(experiment), monitor_for(observer, "baseline"));
+  }
+  summarise_result(result, folder, observer);
+  return result;
+}
+
+Measurements to_measurements(const SimulationResult& result) {
+  Measurements measurements{.one_pass = result.experiment.simulation.one_pass};
+  for (const Summary& summary : result.summaries) {
+    measurements.points.push_back(
+        {.input_size = summary.input_size,
+         .load = summary.load,
+         .total_load = summary.total_load,
+         .trials = summary.trials,
+         .values = {{summary.overlap, summary.hebb_overlap, summary.generalisation_error, summary.outlier}},
+         .fit_excess = summary.fit_excess,
+         .converged = summary.unconverged == 0});
+  }
+  return measurements;
+}
+
+Table to_table(const std::vector<BaselinePoint>& baseline) {
+  Table table{{{"N"}, {"alpha"}, {"trials"}, {"learning_rate", "", 4}, {"eps_g", "_se"}}};
+  for (const BaselinePoint& point : baseline) {
+    table.rows.push_back({cell(point.input_size), point.load, cell(point.trials), point.learning_rate,
+                          point.generalisation_error});
+  }
+  return table;
+}
+
+void summarise_result(SimulationResult& result, const ResultFolder* folder, const Observer& observer) {
+  if (!result.trials.empty()) result.summaries = summarise(result.trials);
+  result.table = to_table(to_measurements(result));
+  result.converged = std::ranges::all_of(result.trials, &Trial::converged);
+  const bool lanczos = result.experiment.simulation.engine == Engine::lanczos;
+  if (lanczos) result.table.columns.push_back({.name = "unconverged", .shown = !result.converged});
+  if (!result.baseline.empty()) result.table.columns.push_back({"baseline_eps_g", "_se"});
+  for (std::size_t i = 0; i < result.summaries.size(); ++i) {
+    const Summary& summary = result.summaries[i];
+    if (lanczos) result.table.rows[i].push_back(cell(summary.unconverged));
+    if (summary.unconverged > 0) {
+      warn(observer,
+           fmt::format("N = {}, alpha = {}: {} of {} trials did not converge; raise --lanczos-steps",
+                       summary.input_size, summary.load, summary.unconverged, summary.trials));
+    }
+    if (result.baseline.empty()) continue;
+    const auto point = std::ranges::find(result.baseline, summary.load, &BaselinePoint::load);
+    const bool here = point != result.baseline.end() && point->input_size == summary.input_size;
+    result.table.rows[i].push_back(here ? Cell(point->generalisation_error) : Cell());
+  }
+  Document::Object members;
+  if (!result.baseline.empty())
+    members.emplace_back("baseline", Document{row_objects(to_table(result.baseline))});
+  result.document = table_document(result.experiment, Command::simulate, members, result.table);
+  if (folder != nullptr) folder->write("simulation.csv", result.table);
+}
+
+SimulationResult run_simulation(const Experiment& experiment, const Observer& observer) {
+  Experiment own = experiment;
+  own.data.reset();
+  const SimulationPlan plan = plan_simulation(own, Command::simulate);
+  const auto folder = open_folder(plan.experiment, Command::simulate, observer);
+  SimulationResult result = carry_out(plan, folder.get(), observer);
+  if (folder && experiment.shard) {
+    note(observer, fmt::format("this shard's trials are in {}; gather the shards with rhochi merge",
+                               folder->path().string()));
+  } else if (folder) {
+    result.figure_drawn = draw(simulation_figure(result), *folder, observer);
+  }
+  return result;
+}
+
+}  // namespace rhochi::compare

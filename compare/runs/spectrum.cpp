@@ -1,0 +1,107 @@
+#include <fmt/core.h>
+
+#include "compare/figures/plots.hpp"
+#include "compare/runs/folder.hpp"
+#include "compare/runs/steps.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+/// One row for each band, atom and outlier of the theory.
+Table feature_table(const Spectrum& theory) {
+  Table table{{{"feature"},
+               {"eigenvalue", "_error"},
+               {"lower", "_error"},
+               {"upper", "_error"},
+               {"mass", "", 6},
+               {"sector"},
+               {"multiplicity"},
+               {"rho", "_error"}}};
+  for (const Band& band : theory.bands) {
+    table.rows.push_back({std::string("band"), {}, band.lower, band.upper, band.mass, {}, {}, {}});
+  }
+  for (const SpectralAtom& atom : theory.atoms) {
+    table.rows.push_back({std::string("atom"), Estimate{atom.eigenvalue, 0}, {}, {}, atom.mass, {}, {}, {}});
+  }
+  for (const Outlier& outlier : theory.outliers) {
+    table.rows.push_back({std::string("outlier"),
+                          outlier.eigenvalue,
+                          {},
+                          {},
+                          {},
+                          cell(outlier.sector),
+                          cell(outlier.multiplicity),
+                          outlier.overlap});
+  }
+  return table;
+}
+
+Document::Object spectrum_members(const SpectrumResult& result, const Table& eigenvalues) {
+  Document::Object members = {
+      {"status", {cell(result.theory.status)}},
+      {"message", {result.theory.message.empty() ? Cell() : Cell(result.theory.message)}},
+      {"density", {row_objects(density_table(result.theory))}}};
+  if (!result.sample) return members;
+  const UnitCount& count = result.sample->count;
+  Document::List values;
+  for (const auto& row : eigenvalues.rows) values.push_back({row.front()});
+  members.insert(members.end(), {{"estimated_K", {cell(count.hidden_units)}},
+                                 {"clear_eigenvalues", {cell(count.outliers)}},
+                                 {"clear_side", {cell(count.side)}},
+                                 {"clear_limit", {cell(count.limit)}},
+                                 {"finding", {Cell(count.message)}},
+                                 {"eigenvalues", {std::move(values)}}});
+  return members;
+}
+
+}  // namespace
+
+Table density_table(const Spectrum& spectrum) {
+  Table table{{{"eigenvalue"}, {"density", "_error"}, {"width"}, {"band"}}};
+  for (std::size_t k = 0; k < spectrum.bands.size(); ++k) {
+    for (const DensityPoint& point : spectrum.bands[k].points) {
+      table.rows.push_back(
+          {point.eigenvalue, Estimate{point.density, point.error}, point.width, cell(k + 1)});
+    }
+  }
+  return table;
+}
+
+SpectrumResult run_spectrum(const Experiment& experiment, const Observer& observer) {
+  check(experiment, Command::spectrum);
+  SpectrumResult result;
+  result.experiment = experiment;
+  const bool sampled = !experiment.input_sizes.empty();
+  const Model model = sampled ? resolve_simulated_model(result.experiment) : resolve_model(result.experiment);
+  check_folder(result.experiment, Command::spectrum);
+  const double load = experiment.loads.front();
+
+  Table eigenvalues{{{"eigenvalue"}}};
+  if (sampled) {
+    SimulationOptions options = experiment.simulation;
+    options.engine = Engine::direct;
+    result.sample = sample_spectrum(model, {experiment.input_sizes.front(), load, 0}, options,
+                                    monitor_for(observer, "trial"));
+    for (const double value : result.sample->eigenvalues) eigenvalues.rows.push_back({value});
+    result.remarks.push_back(result.sample->count.message);
+    if (options.covariance.kind != Covariance::Kind::identity && !model.whiten) {
+      warn(observer, "the theory is for isotropic or whitened inputs, so it does not describe this sample");
+    }
+  }
+  result.theory = spectrum(model, load, {experiment.tolerance});
+  result.converged = result.theory.status != Status::not_converged;
+  if (!result.theory.message.empty()) result.remarks.push_back(result.theory.message);
+  result.table = feature_table(result.theory);
+  result.document = table_document(result.experiment, Command::spectrum,
+                                   spectrum_members(result, eigenvalues), result.table);
+
+  if (const auto folder = open_folder(result.experiment, Command::spectrum, observer)) {
+    folder->write("spectrum.csv", result.table);
+    folder->write("density.csv", density_table(result.theory));
+    if (result.sample) folder->write("eigenvalues.csv", eigenvalues);
+    result.figure_drawn = draw(spectrum_figure(result), *folder, observer);
+  }
+  return result;
+}
+
+}  // namespace rhochi::compare

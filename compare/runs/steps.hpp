@@ -1,0 +1,68 @@
+// The steps that several commands share.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "compare/commands.hpp"
+#include "compare/figures/figure.hpp"
+
+namespace rhochi::compare {
+
+class ResultFolder;
+
+void note(const Observer& observer, const std::string& text);
+void warn(const Observer& observer, const std::string& text);
+Monitor monitor_for(const Observer& observer, std::string_view stage);
+
+/// Builds the model, and writes the defaults in force into the experiment. A callable is given a name that
+/// follows from its values, so that a result folder can tell it from another.
+Model resolve_model(Experiment& experiment);
+
+/// Also fixes the side, which the simulation cannot find itself.
+Model resolve_simulated_model(Experiment& experiment);
+
+/// Null if the experiment has no `out`.
+std::unique_ptr<ResultFolder> open_folder(const Experiment& experiment, Command command,
+                                          const Observer& observer);
+
+/// Warns if gnuplot drew nothing.
+bool draw(const Figure& figure, const ResultFolder& folder, const Observer& observer);
+
+/// {"experiment": ..., the other members, "rows": ...}
+Document table_document(const Experiment& experiment, Command command, Document::Object members,
+                        const Table& table);
+
+/// An object's members `name` and `name`_error.
+void add_estimate(Document::Object& members, const std::string& name,
+                  const std::optional<Estimate>& estimate);
+
+/// The curve on a grid that spans the loads and is fine at the transitions.
+Curve drawing_curve(const Model& model, const Axis& axis, bool large_k, bool with_generalisation_error);
+
+/// A simulation that has been checked but not started.
+struct SimulationPlan {
+  Experiment experiment;
+  Model model;
+  std::vector<Job> jobs;  ///< of this shard
+};
+SimulationPlan plan_simulation(const Experiment& experiment, Command command);
+
+/// Every (N, alpha, trial) of the experiment once, ascending.
+std::vector<Job> all_jobs(const Experiment& experiment);
+
+/// The shard's share. Each process finds the same split, with costs as even as a greedy rule makes them.
+std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
+                               const SimulationOptions& options, Shard shard);
+
+/// Runs the trials that the folder lacks, and the baseline. Writes the tables, but no figure.
+SimulationResult carry_out(const SimulationPlan& plan, const ResultFolder* folder, const Observer& observer);
+
+/// Fills in all that follows from the result's experiment, trials and baseline.
+void summarise_result(SimulationResult& result, const ResultFolder* folder, const Observer& observer);
+
+Measurements to_measurements(const SimulationResult& result);
+
+}  // namespace rhochi::compare

@@ -1,0 +1,178 @@
+// Each slip is undone, in the data or in the model, and the same tests are run again.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <set>
+
+#include "compare/verdict/assessment.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::compare {
+namespace {
+
+constexpr double slip_tolerance = 1e-5;
+
+struct Explanation {
+  double misfit = 0;
+  std::string text;
+};
+
+/// The data with one quantity mapped, errors included.
+Measurements mapped(Measurements data, Quantity quantity, const std::function<double(double)>& map) {
+  for (MeasuredPoint& point : data.points) {
+    auto& estimate = point.values[quantity];
+    if (!estimate) continue;
+    const auto width = [&](double error) {
+      return std::abs(map(estimate->value + error) - map(estimate->value - error)) / 2;
+    };
+    point.rounding[quantity] = width(point.rounding[quantity]);
+    estimate = Estimate{map(estimate->value),
+                        std::isnan(estimate->error) ? estimate->error : width(estimate->error)};
+  }
+  return data;
+}
+
+Measurements with_loads_scaled(Measurements data, double factor) {
+  for (MeasuredPoint& point : data.points) {
+    point.load = std::clamp(point.load * factor, min_load, max_load);
+    if (point.total_load) *point.total_load *= factor;
+  }
+  return data;
+}
+
+/// At most 40 points, evenly spread, since each slip needs the theory at all of them again.
+Measurements thinned(Measurements data) {
+  const std::size_t stride = (data.points.size() + 39) / 40;
+  std::size_t i = 0;
+  std::erase_if(data.points, [&](const MeasuredPoint& /*point*/) { return i++ % stride != 0; });
+  return data;
+}
+
+class SlipSearch {
+ public:
+  SlipSearch(const Problem& problem, const Predictions& theory, const Measurements& data)
+      : problem_(problem), theory_(theory), data_(data), few_(thinned(data)) {}
+
+  void try_values(Quantity quantity, const std::function<double(double)>& undo, const std::string& text) {
+    const auto given = [&](const MeasuredPoint& point) { return point.values[quantity].has_value(); };
+    if (std::ranges::none_of(data_.points, given)) return;
+    if (assess(theory_, mapped(data_, quantity, undo)).outcome != Outcome::agrees) return;
+    keep(assess(theory_, mapped(few_, quantity, undo)), 0, text);
+  }
+
+  void try_model(const std::function<void(Problem&)>& change, const std::string& text) {
+    Problem other = problem_;
+    change(other);
+    try {
+      keep(assess(predict_for(make_model(other), few_, slip_tolerance), few_), 2, text);
+    } catch (const InputError&) {  // such a model does not exist, so it explains nothing
+    } catch (const ComputeError&) {
+    }
+  }
+
+  /// The assessments of the data with their loads multiplied by each factor, from one call of the theory.
+  [[nodiscard]] std::vector<Assessment> with_factors(const std::vector<double>& factors) const {
+    Measurements all;
+    for (const double factor : factors) {
+      const auto points = with_loads_scaled(few_, factor).points;
+      all.points.insert(all.points.end(), points.begin(), points.end());
+    }
+    const Predictions theory = predict_for(theory_.model, all, slip_tolerance);
+    std::vector<Assessment> results;
+    results.reserve(factors.size());
+    for (const double factor : factors) results.push_back(assess(theory, with_loads_scaled(few_, factor)));
+    return results;
+  }
+
+  void try_any_factor() {
+    double best = 1;
+    Assessment found;
+    for (const auto& [step, reach] : {std::pair{1.26, 6}, {1.06, 3}, {1.015, 2}}) {
+      std::vector<double> factors;
+      for (int i = -reach; i <= reach; ++i) factors.push_back(best * std::pow(step, i));
+      const auto results = with_factors(factors);
+      const auto least = std::ranges::min_element(results, {}, [](const Assessment& result) {
+        return std::pair(result.outcome == Outcome::inconclusive, result.misfit);
+      });
+      best = factors[least - results.begin()];
+      found = *least;
+    }
+    keep(found, 6,
+         fmt::format("alpha seems to be off by a factor: the data fit the theory at {:.2f} times the loads "
+                     "given. alpha is P/(KN), with the examples of the first stage",
+                     best));
+  }
+
+  /// `penalty` stands for the freedom that a slip has to fit.
+  void keep(const Assessment& result, double penalty, const std::string& text) {
+    if (result.outcome == Outcome::agrees) found_.push_back({result.misfit + penalty, text});
+  }
+
+  /// Leaves out those that fit much worse than the best.
+  std::vector<std::string> likeliest() {
+    std::ranges::stable_sort(found_, {}, &Explanation::misfit);
+    std::vector<std::string> texts;
+    for (const Explanation& explanation : found_) {
+      if (texts.size() == 3 || explanation.misfit > 1.5 * found_.front().misfit + 4) break;
+      texts.push_back((texts.empty() ? "" : "or ") + explanation.text);
+    }
+    return texts;
+  }
+
+ private:
+  const Problem& problem_;
+  const Predictions& theory_;
+  const Measurements& data_;
+  Measurements few_;
+  std::vector<Explanation> found_;
+};
+
+}  // namespace
+
+std::vector<std::string> diagnose(const Problem& problem, const Predictions& theory,
+                                  const Measurements& measurements) {
+  SlipSearch search(problem, theory, measurements);
+  const auto root = [](double value) { return std::sqrt(std::max(value, 0.0)); };
+  search.try_values(Quantity::rho, root,
+                    "the column rho seems to hold rho^2 (rho squared): its square root agrees");
+  search.try_values(Quantity::r, root, "the column r seems to hold r^2: its square root agrees");
+  search.try_values(
+      Quantity::r, [](double r) { return r / std::sqrt(std::max(3 - 2 * r * r, 1e-9)); },
+      "r seems to follow the paper's printed formula, which lacks a factor 3: it should be "
+      "(1 + 3 arcsin(2/3)/(2 alpha K))^-1/2");
+  search.try_values(
+      Quantity::eps_g, [](double error) { return error / 2; },
+      "eps_g seems to be the mean squared error: half of it agrees");
+
+  const int units = problem.hidden_units;
+  if (units > 1) {
+    const auto results = search.with_factors({1.0 / units, 1.0 * units});
+    search.keep(
+        results[0], 0,
+        fmt::format(
+            "alpha seems to be P/N, where it should be P/(KN): the data agree once it is divided by K = {}",
+            units));
+    search.keep(results[1], 2, fmt::format("alpha seems to be divided by K = {} once too often", units));
+  }
+  search.try_any_factor();
+
+  for (const int other : std::set{units - 4, units - 3, units - 2, units - 1, units + 1, units + 2, units + 3,
+                                  units + 4, units / 2, 2 * units}) {
+    if (other < 1 || other == units) continue;
+    search.try_model(
+        [&](Problem& changed) {
+          changed.hidden_units = other;
+          if (other == 1 || units == 1) changed.sector.reset();
+        },
+        fmt::format("K seems to be wrong: the data agree with the theory for K = {}", other));
+  }
+  search.try_model([](Problem& changed) { changed.whiten = !changed.whiten; },
+                   problem.whiten
+                       ? "the inputs seem not to have been whitened: the data agree without --whiten"
+                       : "the inputs seem to have been whitened: the data agree with --whiten");
+  return search.likeliest();
+}
+
+}  // namespace rhochi::compare

@@ -1,0 +1,145 @@
+// Measures what docs/validation.md reports.
+//   verdict_rates allowances [TRIALS]   how much of its allowance the bias of a long run takes, model by
+//   model verdict_rates rates [SEEDS]         how often right simulations pass, and how often slips fail and
+//   are named
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+#include "compare/runs/steps.hpp"
+#include "compare/verdict/assessment.hpp"
+#include "slips.hpp"
+
+namespace rhochi::compare::testing {
+namespace {
+
+constexpr std::array<std::pair<const char*, const char*>, 12> models = {{
+    {"K = 3", "K = 3"},
+    {"K = 2, tanh", "K = 2\nactivation = 'tanh(x)'"},
+    {"K = 5, centred F", "K = 5\nweight = 'x^2 - mu2'"},
+    {"K = 3, noise 0.3", "K = 3\nnoise = 0.3"},
+    {"K = 3, whitened", "K = 3\nwhiten = true"},
+    {"K = 3, optimal F", "K = 3\nweight = 'optimal'"},
+    {"K = 3, sign", "K = 3\nactivation = 'sign(x)'"},
+    {"K = 3, ReLU", "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'"},
+    {"K = 3, ReLU, mean",
+     "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'\nsector = 'mean'"},
+    {"K = 1, square", "K = 1\nactivation = 'x^2'\nweight = 'step(x - 1)'"},
+    {"K = 2, square", "K = 2\nactivation = 'x^2'\nweight = 'tanh(x - 1)'"},
+    {"K = 3, classification", "K = 3\ntask = 'classification'"},
+}};
+
+Experiment around_threshold(const char* toml, const std::vector<double>& multiples) {
+  Experiment experiment = parse_experiment(toml, "model");
+  const double critical = threshold(make_model(experiment.problem)).critical_load.value_or(Estimate{1}).value;
+  for (const double multiple : multiples) experiment.loads.push_back(multiple * critical);
+  return experiment;
+}
+
+/// The largest share of its allowance that any point's bias takes, after two standard errors are taken off.
+void measure_allowances(int trials, bool every_point) {
+  fmt::print("| model | rho | r | eps_g | outlier | rho below the onset |\n|---|---|---|---|---|---|\n");
+  for (const auto& [name, toml] : models) {
+    Experiment experiment = around_threshold(toml, {0.3, 0.7, 1, 1.3, 1.7, 2.5, 4, 10});
+    experiment.input_sizes = {40, 160};
+    experiment.trials = trials;
+    experiment.simulation.one_pass = true;
+    const Measurements data = to_measurements(run_simulation(experiment));
+    const Predictions theory = predict_for(make_model(experiment.problem), data, 1e-6);
+    PerQuantity<double> largest;
+    double below_onset = 0;
+    for (const MeasuredPoint& point : data.points) {
+      for (const Quantity quantity : quantities) {
+        const Expectation expected = expect(theory, point, quantity);
+        if (!expected.value || std::isinf(expected.above)) continue;
+        const Estimate measured = point.values[quantity].value_or(Estimate{});
+        const double bias = measured.value - *expected.value;
+        const bool regular = expected.obstacle.empty();
+        const double allowance = bias > 0 || !regular ? expected.above : expected.below;
+        const double share = ((regular ? std::abs(bias) : bias) - 2 * measured.error) / allowance;
+        double& worst = regular || quantity != Quantity::rho ? largest[quantity] : below_onset;
+        worst = std::max(worst, share);
+        if (!every_point) continue;
+        fmt::print(stderr,
+                   "{}: {} N {} alpha {:.3g} {}: bias/allowance {:.2f} +- {:.2f}, scatter/expected {:.2f}\n",
+                   name, to_string(quantity), point.input_size.value_or(0), point.load,
+                   regular ? "judged" : "ceiling", bias / allowance, measured.error / allowance,
+                   measured.error * std::sqrt(trials) / expected.scatter);
+      }
+    }
+    fmt::print("| {} |", name);
+    for (const double share : largest.items) fmt::print(" {:.2f} |", share);
+    fmt::print(" {:.2f} |\n", below_onset);
+    std::fflush(stdout);
+  }
+}
+
+struct Tally {
+  int failed = 0;
+  int named = 0;
+};
+
+void measure_rates(int seeds) {
+  fmt::print("| model | right: own run | one pass, two N | rho alone | one trial |");
+  for (const Slip& slip : slips_at(1)) fmt::print(" {} |", slip.name);
+  fmt::print("\n|---|---|---|---|---|---|---|---|---|---|---|\n");
+  for (const auto& [name, toml] : models) {
+    Experiment experiment = around_threshold(toml, {0.5, 1, 1.5, 2, 3, 5});
+    const Problem& problem = experiment.problem;
+    const std::vector<Slip> slips = slips_at(problem.hidden_units);
+    std::array<int, 4> passes{};
+    std::vector<Tally> tallies(slips.size());
+    for (int seed = 1; seed <= seeds; ++seed) {
+      const auto run = [&](std::vector<int> sizes, int trials, bool one_pass) {
+        experiment.input_sizes = std::move(sizes);
+        experiment.trials = trials;
+        experiment.simulation.seed = 1000 + seed;  // others than those that the allowances were measured with
+        experiment.simulation.one_pass = one_pass;
+        return to_measurements(run_simulation(experiment));
+      };
+      const Measurements own = run({200}, 5, false);
+      const std::array right = {own, run({100, 200}, 5, true), as_users_data(own, {Quantity::rho}),
+                                run({200}, 1, false)};
+      for (std::size_t k = 0; k < right.size(); ++k) {
+        const Verdict verdict = judge(problem, right[k], 1e-5);
+        passes[k] += verdict.outcome == Outcome::agrees ? 1 : 0;
+        if (verdict.outcome != Outcome::agrees)
+          fmt::print(stderr, "{}, seed {}, column {}: {}\n", name, seed, k + 1, verdict.message);
+      }
+      for (std::size_t k = 0; k < slips.size(); ++k) {
+        const Verdict verdict =
+            judge_with(slips[k], problem,
+                       as_users_data(own, {Quantity::rho, Quantity::r, Quantity::eps_g, Quantity::outlier}));
+        tallies[k].failed += verdict.outcome == Outcome::disagrees ? 1 : 0;
+        tallies[k].named +=
+            !verdict.diagnosis.empty() && verdict.diagnosis[0].find(slips[k].diagnosis) != std::string::npos
+                ? 1
+                : 0;
+      }
+    }
+    fmt::print("| {} |", name);
+    for (const int count : passes) fmt::print(" {} |", count);
+    for (const Tally& tally : tallies) fmt::print(" {} ({}) |", tally.failed, tally.named);
+    fmt::print("\n");
+    std::fflush(stdout);
+  }
+}
+
+}  // namespace
+}  // namespace rhochi::compare::testing
+
+int main(int argc, char** argv) {
+  using namespace rhochi::compare::testing;
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (words.empty() || (words[0] != "allowances" && words[0] != "rates")) {
+    fmt::print(stderr, "usage: verdict_rates allowances [TRIALS [every-point]] | rates [SEEDS]\n");
+    return 2;
+  }
+  if (words[0] == "allowances") {
+    measure_allowances(words.size() > 1 ? std::stoi(words[1]) : 200, words.size() > 2);
+  } else {
+    measure_rates(words.size() > 1 ? std::stoi(words[1]) : 20);
+  }
+}
