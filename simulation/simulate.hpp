@@ -29,7 +29,8 @@ struct Trial {
   double hebb_overlap = 0;                          ///< r
   double outlier = 0;                               ///< the mean of the sector's eigenvalues
   std::optional<double> generalisation_error = {};  ///< eps_g; unset without a second stage
-  /// About how much of eps_g is due to the second stage's finite training set. 0 for `exact`.
+  /// eps_g less that of the `exact` stage on the same directions: the price of a finite second training set.
+  /// In classification both are counted, so a single trial's can be slightly negative.
   double fit_excess = 0;
   bool converged = true;  ///< false if the Lanczos engine ran out of steps or memory
 };

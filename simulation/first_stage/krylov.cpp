@@ -44,7 +44,7 @@ std::optional<Eigenpairs> krylov_extreme(const LinearMap& matrix, Index size, Si
   if (!(std::abs(unit) > 1e-8 * std::abs(centre))) return std::nullopt;
   const auto scaled = [&](const VectorXd& x) -> VectorXd { return (matrix(x) - centre * x) / unit; };
 
-  constexpr double tolerance = 1e-9;
+  constexpr double tolerance = 1e-8;
   std::optional<Eigenpairs> found = largest_eigenpairs(scaled, start, count, tolerance);
   if (!found) return std::nullopt;
   const auto deflated = [&](const VectorXd& x) -> VectorXd {
@@ -54,9 +54,9 @@ std::optional<Eigenpairs> krylov_extreme(const LinearMap& matrix, Index size, Si
   // A rough answer settles it when the gap is wide.
   const VectorXd new_start = stream.normals(size, 1);
   const double last = found->values(count - 1);
-  for (const double check_tolerance : {1e-3, 1e-6}) {
+  for (const double check_tolerance : {3e-3, 1e-5}) {
     const std::optional<Eigenpairs> next = largest_eigenpairs(deflated, new_start, 1, check_tolerance);
-    if (next && last - next->values(0) > 10 * check_tolerance * std::abs(found->values(0))) {
+    if (next && last - next->values(0) > 3 * check_tolerance * std::abs(found->values(0))) {
       found->values = centre + unit * found->values.array();
       return found;
     }

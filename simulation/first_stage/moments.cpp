@@ -44,8 +44,13 @@ double median_of(VectorXd values) {
 MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision precision)
     : weight_(std::move(weight)), precision_(precision) {
   moments_.hebb.setZero(input_size);
-  moments_.weighted.setZero(input_size, input_size);
-  if (whiten) moments_.plain.setZero(input_size, input_size);
+  const auto allocate = [&](MatrixXd& matrix) {
+    matrix.resize(input_size, input_size);
+    prefer_huge_pages(matrix.data(), flat(matrix).size_bytes());
+    matrix.setZero();
+  };
+  allocate(moments_.weighted);
+  if (whiten) allocate(moments_.plain);
 }
 
 VectorXd MomentSum::add(const ExampleBlock& block, const Context& context) {

@@ -2,14 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
+#include <vector>
 
 namespace rhochi::sim {
 namespace {
 
 // A band of panels stays in the level-2 cache while the columns stream past it.
-constexpr int band_rows = 288;
-constexpr int band_columns = 576;
+constexpr int band_rows = 192;
+constexpr int band_columns = 768;
 
 /// The lower quartile of the magnitudes that are not zero.
 double usual_magnitude(const VectorXd& weights) {
@@ -24,20 +24,15 @@ double usual_magnitude(const VectorXd& weights) {
 }
 
 template <class Real>
-Panels<Real> make_panels(std::vector<Real>& storage, int size, int count, int negatives) {
+Panels<Real> make_panels(Buffer& storage, int size, int count, int negatives) {
   constexpr int width = panel_bytes / sizeof(Real);
   const std::ptrdiff_t stride = (count | 1) * width;  // odd, or the panels would share their cache sets
-  const std::size_t needed = stride * pieces(size, width);
-  if (storage.size() < needed + width) storage.assign(needed + width, 0);
-  void* start = storage.data();
-  std::size_t space = storage.size() * sizeof(Real);
-  return {static_cast<Real*>(std::align(panel_bytes, needed * sizeof(Real), start, space)), stride, count,
-          negatives};
+  return {storage.reserve<Real>(stride * pieces(size, width)), stride, count, negatives};
 }
 
 /// Adds the examples listed in `order`, with their weights measured in `unit`.
 template <class Real>
-void add_examples(const RankKernels<Real>& kernels, std::vector<Real>& storage, const ExampleBlock& block,
+void add_examples(const RankKernels<Real>& kernels, Buffer& storage, const ExampleBlock& block,
                   const VectorXd& weights, std::vector<int> order, double unit, MatrixXd& sum,
                   const Context& context) {
   if (order.empty()) return;
@@ -47,8 +42,8 @@ void add_examples(const RankKernels<Real>& kernels, std::vector<Real>& storage, 
   scale.reserve(order.size());
   for (const int k : order) scale.push_back(std::sqrt(std::abs(weights(k)) / unit));
   const auto size = static_cast<int>(sum.rows());
-  const Panels<Real> panels =
-      make_panels(storage, size, static_cast<int>(order.size()), static_cast<int>(negatives - order.begin()));
+  const Panels<Real> panels = make_panels<Real>(storage, size, static_cast<int>(order.size()),
+                                                static_cast<int>(negatives - order.begin()));
   const int bands = pieces(size, band_rows);
   const auto band = [&](int index) {
     return Range{index * band_rows, std::min(size, (index + 1) * band_rows)};
@@ -86,10 +81,8 @@ void RankUpdater::add(const ExampleBlock& block, const VectorXd& weights, Precis
     const double ratio = std::abs(weights(k)) / unit;
     (precision == Precision::float32 && ratio < 0x1p12 && ratio > 0x1p-60 ? usual : precise).push_back(k);
   }
-  add_examples(context.kernels().rank_float, float_panels_, block, weights, std::move(usual), unit, sum,
-               context);
-  add_examples(context.kernels().rank_double, double_panels_, block, weights, std::move(precise), 1, sum,
-               context);
+  add_examples(context.kernels().rank_float, panels_, block, weights, std::move(usual), unit, sum, context);
+  add_examples(context.kernels().rank_double, panels_, block, weights, std::move(precise), 1, sum, context);
 }
 
 }  // namespace rhochi::sim

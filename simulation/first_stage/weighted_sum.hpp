@@ -1,10 +1,9 @@
 // S += sum_k w_k xi_k xi_k^T for a block of examples, with weights of any sign and size.
 #pragma once
 
-#include <vector>
-
 #include "simulation/first_stage/examples.hpp"
 #include "simulation/options.hpp"
+#include "simulation/runtime/buffer.hpp"
 #include "simulation/runtime/linear.hpp"
 #include "simulation/runtime/tasks.hpp"
 
@@ -18,8 +17,7 @@ class RankUpdater {
            const Context& context);
 
  private:
-  std::vector<float> float_panels_;
-  std::vector<double> double_panels_;
+  Buffer panels_;
 };
 
 }  // namespace rhochi::sim

@@ -66,15 +66,24 @@ struct Normals {
     const StreamKey local = stream;  // `out` cannot alias a copy
     Words lane{};
     for (int l = 0; l < lanes<Isa, float>; ++l) lane[l] = l;
-    for (std::size_t group = 0; group < groups; ++group, out += normals_per_group) {
-      for (int l = 0; l < 16; l += lanes<Isa, float>) {
-        const std::uint64_t counter = 16 * (first_group + group) + l;
+    // Two short loops over a few groups overlap their long dependency chains better than one would.
+    constexpr int step = lanes<Isa, float>;
+    constexpr std::size_t batch = 8;
+    std::uint32_t words[batch * normals_per_group];
+    for (std::size_t done = 0; done < groups; done += batch, out += batch * normals_per_group) {
+      const std::size_t count = groups - done < batch ? groups - done : batch;
+      for (std::size_t n = 0; n < 16 * count; n += step) {
+        const std::uint64_t counter = 16 * (first_group + done) + n;
         Words x[4] = {lane + static_cast<std::uint32_t>(counter),
                       broadcast<Isa>(static_cast<std::uint32_t>(counter >> 32)),
                       broadcast<Isa>(local.label[0]), broadcast<Isa>(local.label[1])};
         threefry(local.key, x);
-        box_muller(x[0], x[1], out + l, out + l + 16);
-        box_muller(x[2], x[3], out + l + 32, out + l + 48);
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; ++i) store<Isa>(words + n / 16 * normals_per_group + n % 16 + 16 * i, x[i]);
+      }
+      for (std::size_t n = 0; n < 32 * count; n += step) {
+        const std::size_t place = n / 16 * 32 + n % 16;
+        box_muller(load<Isa>(words + place), load<Isa>(words + place + 16), out + place, out + place + 16);
       }
     }
   }

@@ -18,9 +18,11 @@ struct RankUpdate {
                    Panels<Real> panels) {
     for (int k = 0; k < panels.count; ++k) {
       const T* __restrict row = inputs.data + order[k] * inputs.stride;
+      const T* later = inputs.data + order[k + 2 < panels.count ? k + 2 : k] * inputs.stride;
       const auto factor = static_cast<Real>(scale[k]);
       for (int i = range.begin; i < range.end; i += width) {
         Real* __restrict to = coordinate(panels, i) + k * width;
+        __builtin_prefetch(later + i);
         Real line[width] = {};
         if (i + width <= range.end) {
           for (int l = 0; l < width; ++l) line[l] = factor * static_cast<Real>(row[i + l]);
@@ -33,11 +35,13 @@ struct RankUpdate {
   }
 
   static void update(Panels<Real> panels, Range rows, Range range, double factor, Rows<double> sum) {
+    const Real* ahead = nullptr;
     for (int j = range.begin; j < range.end; j += columns) {
+      if (j % width == 0) ahead = coordinate(panels, j + width < range.end ? j + width : j);
       const int diagonal = j / step * step;
       for (int i = diagonal > rows.begin ? diagonal : rows.begin; i < rows.end; i += 3 * step) {
         const int vectors = (rows.end - i + step - 1) / step;
-        (vectors >= 3 ? tile<3> : vectors == 2 ? tile<2> : tile<1>)(panels, i, j, factor, sum);
+        (vectors >= 3 ? tile<3> : vectors == 2 ? tile<2> : tile<1>)(panels, i, j, factor, sum, ahead);
       }
     }
   }
@@ -46,25 +50,40 @@ struct RankUpdate {
     return panels.data + i / width * panels.stride + i % width;
   }
 
-  /// The block of `Vectors` x `columns` registers whose corner is (i, j).
+  /// The block of `Vectors` x `columns` registers whose corner is (i, j). Meanwhile it fetches, a line at a
+  /// time, its part of the sum and the next panel from `ahead` on.
   template <int Vectors>
-  static void tile(const Panels<Real>& panels, int i, int j, double factor, const Rows<double>& sum) {
+  static void tile(const Panels<Real>& panels, int i, int j, double factor, const Rows<double>& sum,
+                   const Real*& ahead) {
     const Real* left[Vectors];
     for (int v = 0; v < Vectors; ++v) left[v] = coordinate(panels, i + v * step);
     const Real* right = coordinate(panels, j);
+    const double* corner = sum.data + j * sum.stride + i;
     Reals block[columns][Vectors] = {};
-    const auto add_examples = [&](std::ptrdiff_t begin, std::ptrdiff_t end) __attribute__((always_inline)) {
-      for (std::ptrdiff_t k = begin * width; k < end * width; k += width) {
-        Reals a[Vectors];
+    const auto add_example = [&](std::ptrdiff_t place) __attribute__((always_inline)) {
+      Reals a[Vectors];
 #pragma GCC unroll 3
-        for (int v = 0; v < Vectors; ++v) a[v] = load<Isa>(left[v] + k);
+      for (int v = 0; v < Vectors; ++v) a[v] = load<Isa>(left[v] + place);
 #pragma GCC unroll 8
-        for (int c = 0; c < columns; ++c) {
-          const Reals b = broadcast<Isa>(right[k + c]);
+      for (int c = 0; c < columns; ++c) {
+        const Reals b = broadcast<Isa>(right[place + c]);
 #pragma GCC unroll 3
-          for (int v = 0; v < Vectors; ++v) block[c][v] = Isa::fused(a[v], b, block[c][v]);
+        for (int v = 0; v < Vectors; ++v) block[c][v] = Isa::fused(a[v], b, block[c][v]);
+      }
+    };
+    const auto add_examples = [&](std::size_t k, std::size_t end) __attribute__((always_inline)) {
+      for (; k + 8 <= end; k += 8) {
+        __builtin_prefetch(corner + k / 8 % columns * sum.stride + k / 8 / columns * 8, 0, 2);
+        __builtin_prefetch(ahead, 0, 2);
+        ahead += width;
+#pragma GCC unroll 2
+        for (std::size_t n = 0; n < 8; ++n) {
+          for (int v = 0; v < Vectors; ++v) __builtin_prefetch(left[v] + (k + n + 8) * width);
+          __builtin_prefetch(right + (k + n + 8) * width);
+          add_example((k + n) * width);
         }
       }
+      for (; k < end; ++k) add_example(k * width);
     };
     add_examples(0, panels.negatives);
 #pragma GCC unroll 24

@@ -68,9 +68,7 @@ template <class T>
 PassProducts ExampleBasis::pass(const MatrixXd& coefficients) {
   const auto width = static_cast<int>(coefficients.rows() + (blocks_.empty() ? 1 : 0));
   const int chunks = pieces(examples_, chunk);
-  Block& block = blocks_.emplace_back(Block{width, {}, {}});
-  const Index size = Index{chunks} * chunk * width;
-  std::is_same_v<T, float> ? block.floats.resize(size) : block.doubles.resize(size);
+  blocks_.emplace_back(Block{width, {}}).values.reserve<T>(Index{chunks} * chunk * width);
 
   const int parts = std::min(pieces(chunks, 16), 128);
   std::vector<MatrixXd> with_basis(parts, MatrixXd::Zero(2 * width, coefficients.cols() + width));
@@ -97,11 +95,7 @@ void ExampleBasis::pass_chunk(Index first, const MatrixXd& coefficients, MatrixX
   const Index count = fields.rows();
   const auto stored = [&](Block& block) {
     using Matrix = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
-    if constexpr (std::is_same_v<T, float>) {
-      return Matrix::Map(&block.floats(first * block.width), count, block.width);
-    } else {
-      return Matrix::Map(&block.doubles(first * block.width), count, block.width);
-    }
+    return Matrix::Map(block.values.data<T>() + first * block.width, count, block.width);
   };
   for (Index b = 0, column = 0; b < newest; column += blocks_[b++].width) {
     kernels.combine(columns_of(stored(blocks_[b])), &coefficients(0, column), writable_columns_of(fields));

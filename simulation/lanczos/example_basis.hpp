@@ -2,9 +2,9 @@
 // as they are and known through their Gram matrix, so that a step reads them from memory only once.
 #pragma once
 
-#include <memory>
-#include <vector>
+#include <deque>
 
+#include "simulation/runtime/buffer.hpp"
 #include "simulation/runtime/random.hpp"
 #include "simulation/runtime/tasks.hpp"
 #include "theory/model/model.hpp"
@@ -28,7 +28,7 @@ class ExampleBasis {
   /// Appends w = F z with z = Z + W coefficients^T.
   PassProducts extend(const MatrixXd& coefficients);
 
-  /// Labels and weights are held in these units, so that float32 cannot overflow.
+  /// The weights are held in this unit, so that float32 cannot overflow.
   [[nodiscard]] double weight_unit() const { return weight_unit_; }
   [[nodiscard]] std::int64_t count_weights(double sign) const {
     return (sign * weights_.array() > 0).count();
@@ -40,8 +40,7 @@ class ExampleBasis {
   /// The examples of one chunk lie together, column after column.
   struct Block {
     int width;
-    Eigen::VectorXf floats;
-    VectorXd doubles;
+    Buffer values;
   };
 
   [[nodiscard]] MatrixXd gaussian(Index block, Index first, Index columns) const;
@@ -58,7 +57,7 @@ class ExampleBasis {
   VectorXd labels_;
   VectorXd weights_;
   double weight_unit_ = 1;
-  std::vector<Block> blocks_;
+  std::deque<Block> blocks_;
 };
 
 }  // namespace rhochi::sim

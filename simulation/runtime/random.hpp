@@ -22,6 +22,7 @@ enum class Purpose : std::uint32_t {
   lanczos_bartlett,
   pilot,
   shuffle,
+  exact_stage,
 };
 
 inline constexpr int max_input_size = 10'000'000;  // N shares a 32-bit word with the purpose

@@ -77,36 +77,41 @@ class SquaredLoss {
   const Context& context_;
 };
 
-/// Short fits on a part of the sample, judged on all of it. Half of the later starts are the best so far
-/// with one unit reversed, which is the usual local minimum.
+/// Short fits on a part of the sample, judged on all of it, until the lowest minimum has been found three
+/// times. Where the units' signs are unknown, reversing one of them is then tried as well.
 VectorXd best_of_starts(const Architecture& architecture, const Sample& sample, Stream& stream,
                         const Context& context) {
   const Index units = architecture.hidden_units;
   const Index dimensions = sample.inputs.cols();
   const Index examples = sample.labels.size();
-  const Index few = std::min(examples, (architecture.rough() ? 400 : 100) * (units * dimensions + 4));
+  const Index few = std::min(examples, (architecture.rough() ? 200 : 100) * (units * dimensions + 4));
   const SquaredLoss quick(architecture, architecture.activation.soft, sample, few, context);
   const SquaredLoss whole(architecture, architecture.activation.soft, sample, examples, context);
-  constexpr Index random_starts = 5;
-  const bool signs_unknown = !architecture.hebb_first || architecture.free_output;
-  const Index reversals = signs_unknown && !architecture.activation.even ? 2 * units : 0;
   VectorXd best;
   double lowest = std::numeric_limits<double>::infinity();
-  for (Index start = 0; start < random_starts + reversals; ++start) {
-    VectorXd point(units * dimensions + 2);
-    if (start < random_starts) {
-      point << random_start(architecture, dimensions, stream).reshaped(), 1, 0;
-      if (architecture.free_output && start % 2 == 1) point *= -1;
-    } else {
-      point = best;
-      MatrixXd::Map(point.data(), units, dimensions).row(start % units) *= -1;
-    }
-    point = minimise(quick, point, 100, 1e-4);
+  int times_found = 0;
+  const auto descend_from = [&](const VectorXd& start) {
+    const VectorXd point = minimise(quick, start, 100, 1e-3);
     VectorXd gradient;
-    if (const double loss = whole(point, gradient); loss < lowest || start == 0) {
+    const double loss = whole(point, gradient);
+    if (loss < 0.995 * lowest) times_found = 0;
+    if (loss < 1.005 * lowest) ++times_found;
+    if (loss < lowest || best.size() == 0) {
       lowest = loss;
       best = point;
     }
+  };
+  VectorXd start(units * dimensions + 2);
+  for (int attempt = 0; attempt < 12 && times_found < 3; ++attempt) {
+    start << random_start(architecture, dimensions, stream).reshaped(), 1, 0;
+    descend_from(architecture.free_output && attempt % 2 == 1 ? -start : start);
+  }
+  const bool signs_unknown =
+      (!architecture.hebb_first || architecture.free_output) && !architecture.activation.even;
+  for (Index attempt = 0; signs_unknown && attempt < 2 * units; ++attempt) {
+    start = best;
+    MatrixXd::Map(start.data(), units, dimensions).row(attempt % units) *= -1;
+    descend_from(start);
   }
   return best;
 }
@@ -135,7 +140,7 @@ Student fit_batch(const Architecture& architecture, const Sample& sample, Stream
   const Index examples = sample.labels.size();
   const SquaredLoss loss(architecture, h.jumps ? h.soft : h.fine, sample, examples, context);
   const VectorXd point = minimise(loss, best_of_starts(architecture, sample, stream, context), 400,
-                                  architecture.rough() ? 1e-5 : 1e-7);
+                                  architecture.rough() ? 1e-4 : 1e-6);
   const Index gain = point.size() - 2;
   Student student{.weights = point.head(gain).reshaped(architecture.hidden_units, sample.inputs.cols()),
                   .gain = point(gain),

@@ -92,6 +92,11 @@ MatrixXd fit_online(const Architecture& architecture, const Sample& sample, Stre
     if (architecture.rough()) step = weights.rowwise().squaredNorm().asDiagonal() * step;
     step *= first_rate * left * left;
     weights -= step / std::max(1.0, step.norm() / (0.3 * weights.norm()));  // an unbounded h can overshoot
+    if (left > 0.6 && weights.cols() == weights.rows()) {
+      // While the units turn towards their teachers, keep them orthonormal: free, they would first merge.
+      weights += 0.1 * (weights - weights * (weights.transpose() * weights)) /
+                 std::max(1.0, weights.squaredNorm() / dimensions);
+    }
   }
   return weights;
 }

@@ -82,16 +82,16 @@ MatrixXd minimise_regression_error(const Activation& h, const MatrixXd& overlaps
     gradient = by_weights.reshaped();
     return error.value;
   };
-  return minimise(objective, start.reshaped(), 300, 1e-8).reshaped(start.rows(), start.cols());
+  return minimise(objective, start.reshaped(), 300, 1e-6).reshaped(start.rows(), start.cols());
 }
 
-/// Akaike's: a least-squares fit of p parameters to n examples exceeds the best error by p <residual^2> / 2n.
-double expected_excess(const Model& model, const Architecture& architecture, const SimulationOptions& options,
-                       double error, double examples_per_parameter) {
-  (void)options;
-  const double residual_square =
-      (architecture.task == Task::regression ? 2 * error : 1) + model.noise * model.noise;
-  return std::min(error, residual_square / (2 * examples_per_parameter));
+MatrixXd best_weights(const Architecture& architecture, const ReducedTeacher& teacher,
+                      const MatrixXd& overlaps, Stream& stream, const Context& context) {
+  const MatrixXd start = informed_start(overlaps, stream);
+  if (architecture.task == Task::regression)
+    return minimise_regression_error(architecture.activation, overlaps, start, context);
+  const auto fresh = [&](int /*step*/) { return teacher.draw(stream, 20 * overlaps.size() + 500, 0); };
+  return descend_rough_loss(architecture, start, 200, fresh, context);
 }
 
 }  // namespace
@@ -111,33 +111,27 @@ SecondStageResult run_second_stage(const Model& model, const Architecture& archi
                                    const MatrixXd& overlaps, const Coordinates& coordinates,
                                    const SimulationOptions& options, const Context& context) {
   const ReducedTeacher teacher(model, overlaps, context);
-  const Index examples = second_stage_examples(model, coordinates.input_size, options);
+  const auto error_of = [&](const MatrixXd& weights) {
+    const double error = model.task == Task::classification
+                             ? teacher.misclassification_rate(weights, coordinates)
+                             : regression_error(architecture.activation, overlaps * weights.transpose(),
+                                                weights * weights.transpose())
+                                   .value;
+    if (std::isfinite(error)) return error;
+    throw ComputeError("eps_g is not finite: the fitted student reaches fields where the activation is not");
+  };
+  Stream informed(context.kernels(), coordinates, Purpose::exact_stage);
+  const double least = error_of(best_weights(architecture, teacher, overlaps, informed, context));
+  if (options.second_stage == SecondStage::exact) return {.generalisation_error = least};
+
   Stream training(context.kernels(), coordinates, Purpose::training);
   Stream starts(context.kernels(), coordinates, Purpose::student_start);
-  MatrixXd weights;
-  if (options.second_stage == SecondStage::batch) {
-    weights = fit_batch(architecture, teacher.draw(training, examples, model.noise), starts, context).weights;
-  } else if (options.second_stage == SecondStage::online) {
-    weights = fit_online(architecture, teacher.draw(training, examples, model.noise), starts, context);
-  } else if (model.task == Task::regression) {
-    weights = minimise_regression_error(architecture.activation, overlaps, informed_start(overlaps, starts),
-                                        context);
-  } else {
-    const auto fresh = [&](int /*step*/) { return teacher.draw(training, 20 * overlaps.size() + 500, 0); };
-    weights = descend_rough_loss(architecture, informed_start(overlaps, starts), 400, fresh, context);
-  }
-
-  const double error = model.task == Task::classification
-                           ? teacher.misclassification_rate(weights, coordinates)
-                           : regression_error(architecture.activation, overlaps * weights.transpose(),
-                                              weights * weights.transpose())
-                                 .value;
-  if (!std::isfinite(error)) {
-    throw ComputeError("eps_g is not finite: the fitted student reaches fields where the activation is not");
-  }
-  if (examples == 0) return {.generalisation_error = error};
-  const double examples_per_parameter = static_cast<double>(examples) / static_cast<double>(weights.size());
-  return {error, expected_excess(model, architecture, options, error, examples_per_parameter)};
+  const Sample sample =
+      teacher.draw(training, second_stage_examples(model, coordinates.input_size, options), model.noise);
+  const double error = error_of(options.second_stage == SecondStage::batch
+                                    ? fit_batch(architecture, sample, starts, context).weights
+                                    : fit_online(architecture, sample, starts, context));
+  return {.generalisation_error = error, .fit_excess = error - least};
 }
 
 }  // namespace rhochi::sim

@@ -28,32 +28,42 @@ Teacher::Teacher(const Model& model, const InputLaw& law, const Coordinates& coo
   }
 }
 
-ExampleBlock Teacher::draw(std::int64_t first, int count, const Context& context) {
-  const bool isotropic = law_.isotropic();
-  isotropic ? white_.resize(size_, block_size) : coloured_.resize(size_, block_size);
-  MatrixXd fields = MatrixXd::Zero(model_.hidden_units, count);
-  const int piece = size_ < 400 && isotropic ? block_size : 64;
-  context.for_each(pieces(count, piece), [&](int index) {
-    const int begin = index * piece;
-    const int width = std::min(piece, count - begin);
-    const std::uint64_t place = static_cast<std::uint64_t>(first + begin) * size_;
-    if (isotropic) {
-      auto inputs = white_.middleCols(begin, width);
-      inputs_.fill(place, flat(inputs));
-      fields.middleCols(begin, width) = inputs.topRows(fields.rows()).cast<double>();
-    } else {
-      // Always a whole piece, as a matrix product's rounding can depend on its shape.
-      auto inputs = coloured_.middleCols(begin, piece);
-      inputs_.fill(place, flat(inputs));
-      law_.colour(inputs);
-      context.kernels().of_doubles.dots(columns_of(inputs.leftCols(width)), columns_of(vectors_),
-                                        &fields(0, begin));
-    }
+Rows<const float> Teacher::draw_isotropic(std::int64_t first, MatrixXd& fields, const Context& context) {
+  auto block = Eigen::MatrixXf::Map(block_.reserve<float>(size_ * fields.cols()), size_, fields.cols());
+  const Index piece = size_ < 400 ? block_size : 64;
+  context.for_each(pieces(block.cols(), piece), [&](int index) {
+    auto inputs = block.middleCols(index * piece, std::min(piece, block.cols() - index * piece));
+    inputs_.fill((first + index * piece) * size_, flat(inputs));
+    fields.middleCols(index * piece, inputs.cols()) = inputs.topRows(fields.rows()).cast<double>();
   });
+  return columns_of(block);
+}
+
+Rows<const double> Teacher::draw_correlated(std::int64_t first, MatrixXd& fields, const Context& context) {
+  auto block = MatrixXd::Map(block_.reserve<double>(size_ * block_size), size_, block_size);
+  constexpr Index piece = 64;
+  context.for_each(pieces(fields.cols(), piece), [&](int index) {
+    // Always a whole piece, as a matrix product's rounding can depend on its shape.
+    auto inputs = block.middleCols(index * piece, piece);
+    inputs_.fill((first + index * piece) * size_, flat(inputs));
+    law_.colour(inputs);
+    const auto used = columns_of(inputs.leftCols(std::min(piece, fields.cols() - index * piece)));
+    context.kernels().of_doubles.dots(used, columns_of(vectors_), &fields(0, index * piece));
+  });
+  return columns_of(block.leftCols(fields.cols()));
+}
+
+ExampleBlock Teacher::draw(std::int64_t first, int count, const Context& context) {
+  MatrixXd fields = MatrixXd::Zero(model_.hidden_units, count);
+  ExampleBlock block;
+  if (law_.isotropic()) {
+    block.inputs = draw_isotropic(first, fields, context);
+  } else {
+    block.inputs = draw_correlated(first, fields, context);
+  }
   labels_ = outputs(model_.activation, model_.task, fields);
   add_noise(model_.noise, noise_, first, labels_);
-  ExampleBlock block{.inputs = columns_of(white_.leftCols(isotropic ? count : 0)), .labels = flat(labels_)};
-  if (!isotropic) block.inputs = columns_of(coloured_.leftCols(count));
+  block.labels = flat(labels_);
   if (model_.task == Task::classification && model_.hebb == HebbField::exact) {
     mean_fields_ = mean_fields(fields);
     block.given_fields = flat(mean_fields_);

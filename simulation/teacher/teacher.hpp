@@ -3,6 +3,7 @@
 #pragma once
 
 #include "simulation/first_stage/examples.hpp"
+#include "simulation/runtime/buffer.hpp"
 #include "simulation/runtime/random.hpp"
 #include "simulation/runtime/tasks.hpp"
 #include "simulation/teacher/input_law.hpp"
@@ -30,14 +31,17 @@ class Teacher {
   [[nodiscard]] Overlaps overlaps(const MatrixXd& vectors) const;
 
  private:
+  /// Both return the inputs and fill in the teacher's fields.
+  Rows<const float> draw_isotropic(std::int64_t first, MatrixXd& fields, const Context& context);
+  Rows<const double> draw_correlated(std::int64_t first, MatrixXd& fields, const Context& context);
+
   const Model& model_;
   const InputLaw& law_;
-  int size_;
+  Index size_;
   Stream inputs_;
   Stream noise_;
   MatrixXd vectors_;  // empty for isotropic inputs
-  Eigen::MatrixXf white_;
-  MatrixXd coloured_;
+  Buffer block_;
   VectorXd labels_;
   VectorXd mean_fields_;
 };
