@@ -3,7 +3,8 @@ find_package(GSL REQUIRED)
 rhochi_library(theory FOLDERS theory SOURCES
   numerics/fourier.cpp numerics/gauss.cpp numerics/knots.cpp numerics/newton.cpp numerics/pieces.cpp
   numerics/profile.cpp numerics/search.cpp
-  law/committee.cpp law/compressed_law.cpp law/density_law.cpp law/field_law.cpp law/law.cpp law/slope.cpp
+  law/committee.cpp law/compressed_law.cpp law/density_law.cpp law/direct_field_law.cpp
+  law/field_law.cpp law/law.cpp law/slope.cpp
   law/unit.cpp law/unit_law.cpp law/vote_transform.cpp
   solver/bulk.cpp solver/classification_averager.cpp solver/optimal_weight.cpp solver/regression_averager.cpp
   solver/saddle.cpp solver/sample.cpp solver/transitions.cpp

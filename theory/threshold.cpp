@@ -16,6 +16,7 @@ struct LevelThreshold {
   std::optional<Side> side = {};              ///< the one with the first transition, or the unbounded one
   Status status = Status::no_signal;
   Drift drift = {};
+  bool is_too_weak = false;   ///< there is a signal, but the search for its transition ran out
   bool is_constant = false;   ///< F, at the nodes
   bool hides_values = false;  ///< F takes other values, but too rarely for any node
 
@@ -58,6 +59,9 @@ LevelThreshold threshold_at(const Model& model, Averager& averager, int level,
     result.status = Status::unbounded_weight;
     result.side = model.side ? model.side : result.drift.side;
   }
+  // On a bounded side any drift ends in a transition.
+  result.is_too_weak = result.status == Status::no_signal && result.drift.side &&
+                       (!model.side || model.side == result.drift.side);
   return result;
 }
 
@@ -108,6 +112,15 @@ bool compare_thresholds(const Model& model, const LevelThreshold& fine, const Le
     out.message =
         "The weight varies only where the output all but never falls, beyond the reach of the quadrature; a "
         "threshold would lie above alpha = 1e30.";
+    return false;
+  }
+  if (fine.is_too_weak) {
+    out.side = fine.drift.side;
+    out.message = fmt::format(
+        "There is a signal, but too faint to resolve: its threshold lies above alpha = {:.0e}. "
+        "The weight is nearly constant where the output falls; try to subtract that constant, or try "
+        "'optimal'.",
+        fine.on(*out.side).searched_to / model.hidden_units);
     return false;
   }
   if (fine.status != Status::ok) {

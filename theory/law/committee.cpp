@@ -10,6 +10,11 @@ Committee make_committee(const Model& model) {
           model.noise};
 }
 
+bool can_tie(const Committee& committee) {
+  const ValueSet atoms = sums_of({committee.unit.values.points}, committee.size);
+  return !atoms.is_discrete() || std::ranges::binary_search(atoms.points, 0.0);
+}
+
 ValueSet output_values(const Committee& committee) {
   if (committee.noise > 0) return {.intervals = {{-HUGE_VAL, HUGE_VAL}}};
   ValueSet outputs = sums_of(committee.unit.values, committee.size);

@@ -18,6 +18,9 @@ struct Committee {
 /// A single classifier's unit is sign(h), which is all that matters of it.
 Committee make_committee(const Model& model);
 
+/// Whether the units can sum to exactly 0 with positive probability.
+bool can_tie(const Committee& committee);
+
 /// In regression: the values that tau can take, however rarely, and the range where it does fall.
 ValueSet output_values(const Committee& committee);
 Domain output_domain(const Committee& committee, const ValueSet& outputs);

@@ -10,7 +10,9 @@ namespace rhochi::detail {
 namespace {
 
 struct Compression {
-  double panel_width = 0;  ///< the same for every partial sum: it is set by the final test function
+  double panel_width = 0;  ///< what the final test function needs
+  double relative_width =
+      0;  ///< in a partial sum's own deviations; on wider panels its signed weights would grow
   int fewest_panels = 1;
   double negligible = 0;
 };
@@ -36,13 +38,14 @@ class Collector {
  public:
   Collector(Interval support, double mean, double deviation, const Compression& compression)
       : negligible_(compression.negligible) {
-    const double reach = std::max(12 * deviation, compression.panel_width);
+    const double reach = 12 * deviation;
     const Interval bulk{std::max(support.lower, mean - reach), std::min(support.upper, mean + reach)};
-    const double width = std::min(compression.panel_width, bulk.width() / compression.fewest_panels);
+    const double width = std::min({compression.panel_width, compression.relative_width * deviation,
+                                   bulk.width() / compression.fewest_panels});
     edges_ = tidy_edges({bulk.lower, bulk.upper}, width);
-    for (double step = width; edges_.back() < support.upper; step *= 1.3)
+    for (double step = width; edges_.back() < support.upper; step *= 1.5)
       edges_.push_back(std::min(support.upper, edges_.back() + step));
-    for (double step = width; edges_.front() > support.lower; step *= 1.3)
+    for (double step = width; edges_.front() > support.lower; step *= 1.5)
       edges_.insert(edges_.begin(), std::max(support.lower, edges_.front() - step));
     weights_.resize(edges_.size() - 1);
   }
@@ -113,6 +116,7 @@ std::vector<Atom> compressed_law(const Committee& committee, int level) {
   const double root_size = std::sqrt(committee.size);
   const Compression compression{
       .panel_width = 3 * std::pow(0.62, level) * root_size * committee.output_scale(),
+      .relative_width = 6 * std::pow(0.8, level),
       .fewest_panels = 2 + level,
       .negligible = 1e-22 * std::pow(1e-3, level)};
   const std::vector<Node> rule = unit_rule(unit, level, 11 + level);

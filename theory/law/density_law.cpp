@@ -75,12 +75,8 @@ RHOCHI_VECTORISED void add_overlap(const LegendreRule& rule, const Polynomial& n
 /// Evaluates at base + offset, kept apart so that narrow panels lose no digits.
 class Convolution {
  public:
-  Convolution(const Law& a, const Law& b, const Fineness& fineness)
-      : a_(a),
-        b_(b),
-        a_polynomials_(polynomials_of(a)),
-        b_polynomials_(polynomials_of(b)),
-        fineness_(fineness) {}
+  Convolution(const Law& a, const Law& b)
+      : a_(a), b_(b), a_polynomials_(polynomials_of(a)), b_polynomials_(polynomials_of(b)) {}
 
   void operator()(Panel& panel) const {
     for (int i = 0; i < panel_order; ++i) {
@@ -116,14 +112,13 @@ class Convolution {
     return sum;
   }
 
-  [[nodiscard]] Moments atoms_with_density(const Law& discrete, const Law& continuous, double base,
-                                           double offset) const {
+  static Moments atoms_with_density(const Law& discrete, const Law& continuous, double base, double offset) {
     Moments sum{};
     if (continuous.panels.empty()) return sum;
-    const double first = base - continuous.panels.back().right() - fineness_.lattice;
-    for (auto atom = std::ranges::lower_bound(discrete.atoms, first, {}, &Atom::x);
+    const double first = base - continuous.panels.back().right();
+    for (auto atom = std::ranges::lower_bound(discrete.atoms, first, {}, &Atom::on_lattice);
          atom != discrete.atoms.end(); ++atom) {
-      const double x = (base - fineness_.snap(atom->x)) + offset;
+      const double x = (base - atom->on_lattice) + offset;
       if (x < continuous.panels.front().left) break;
       const auto panel = continuous.panel_from(x);
       if (panel != continuous.panels.end() && panel->left <= x)
@@ -136,10 +131,9 @@ class Convolution {
   const Law& b_;
   std::vector<Polynomial> a_polynomials_;
   std::vector<Polynomial> b_polynomials_;
-  Fineness fineness_;
 };
 
-std::vector<Singularity> singular_sums(const Law& a, const Law& b, const Fineness& fineness) {
+std::vector<Singularity> singular_sums(const Law& a, const Law& b) {
   std::vector<Singularity> sums;
   for (const Singularity& p : a.singularities) {
     for (const Singularity& q : b.singularities)
@@ -148,7 +142,7 @@ std::vector<Singularity> singular_sums(const Law& a, const Law& b, const Finenes
   for (const auto& [discrete, continuous] : {std::pair(&a, &b), std::pair(&b, &a)}) {
     for (const Atom& atom : discrete->atoms) {
       for (const Singularity& q : continuous->singularities)
-        sums.push_back({fineness.snap(atom.x) + q.x, q.order, q.blur});
+        sums.push_back({atom.on_lattice + q.x, q.order, q.blur});
     }
   }
   return sums;
@@ -170,9 +164,10 @@ std::vector<Atom> atom_sums(const std::vector<Atom>& a, const std::vector<Atom>&
       const Moments moments = combine(a[i].moments, b[j].moments);
       if (is_even) {
         sums[i + j].x = a[i].x + b[j].x;
+        sums[i + j].on_lattice = a[i].on_lattice + b[j].on_lattice;
         add_scaled(sums[i + j].moments, moments);
       } else if (moments[mass] > 1e-4 * negligible) {
-        sums.push_back({a[i].x + b[j].x, moments});
+        sums.push_back({a[i].x + b[j].x, moments, a[i].on_lattice + b[j].on_lattice});
       }
     }
   }
@@ -209,10 +204,9 @@ Law convolve(const Law& a, const Law& b, const Fineness& fineness) {
   sum.atoms = atom_sums(a.atoms, b.atoms, fineness.negligible);
   tidy_atoms(sum.atoms, sum.deviation, fineness.negligible);
   if (a.panels.empty() && b.panels.empty()) return sum;
-  sum.singularities = singular_sums(a, b, fineness);
-  const Interval support{fineness.snap(a.support().lower) + fineness.snap(b.support().lower),
-                         fineness.snap(a.support().upper) + fineness.snap(b.support().upper)};
-  fit_density(sum, support, fineness, Convolution(a, b, fineness));
+  sum.singularities = singular_sums(a, b);
+  const Interval support{a.support().lower + b.support().lower, a.support().upper + b.support().upper};
+  fit_density(sum, support, fineness, Convolution(a, b));
   return sum;
 }
 

@@ -82,47 +82,49 @@ std::vector<Mode> field_modes(const VoteTransform& transform, const std::vector<
   return modes;
 }
 
-PerVote<Panel> field_panels(const std::vector<Mode>& modes, Interval span) {
-  PerVote<Panel> panels;
-  panels.fill({span.lower, span.width()});
-  const PanelValues y = nodes_on(span.lower, span.upper);
-  for (int i = 0; i < panel_order; ++i) {
-    const double turn_cos = std::cos(field_step * y[i]);
-    const double turn_sin = std::sin(field_step * y[i]);
-    double cosine = 1;
-    double sine = 0;
-    Mode sum{};
-    for (const Mode& mode : modes) {
-      add_mode(sum, mode, cosine, sine);
-      std::tie(cosine, sine) =
-          std::pair(cosine * turn_cos - sine * turn_sin, sine * turn_cos + cosine * turn_sin);
-    }
-    for (int vote = 0; vote < vote_count; ++vote) {
-      for (int c = 0; c < moment_count; ++c)
-        panels[vote].density[c][i] = sum[vote][c].real() + sum[vote][c].imag();
-    }
+PerVote<Moments> sum_modes(const std::vector<Mode>& modes, double y) {
+  const double turn_cos = std::cos(field_step * y);
+  const double turn_sin = std::sin(field_step * y);
+  double cosine = 1;
+  double sine = 0;
+  Mode sum{};
+  for (const Mode& mode : modes) {
+    add_mode(sum, mode, cosine, sine);
+    std::tie(cosine, sine) =
+        std::pair(cosine * turn_cos - sine * turn_sin, sine * turn_cos + cosine * turn_sin);
   }
-  return panels;
+  PerVote<Moments> density{};
+  for (int vote = 0; vote < vote_count; ++vote) {
+    for (int c = 0; c < moment_count; ++c) density[vote][c] = sum[vote][c].real() + sum[vote][c].imag();
+  }
+  return density;
 }
 
 }  // namespace
 
-PerVote<Law> field_laws(const VoteTransform& transform, std::optional<RunningHebb> running, int level) {
-  const std::vector<Mode> modes = field_modes(transform, hebb_overlaps(running, level));
-  const double tolerance = std::max(1e-7 * std::pow(0.1, level), 1e-10);
-  const std::vector<double> edges = tidy_edges({-hebb_field_cutoff, 0, hebb_field_cutoff}, 2);
+PerVote<Law> fit_field_laws(const std::vector<double>& edges, double tolerance, double narrowest,
+                            const std::function<PerVote<Moments>(double y)>& density) {
   std::vector<Interval> open;
   for (std::size_t i = edges.size() - 1; i > 0; --i) open.push_back({edges[i - 1], edges[i]});
   PerVote<Law> laws;
   while (!open.empty()) {
     const Interval span = open.back();
     open.pop_back();
-    const PerVote<Panel> panels = field_panels(modes, span);
+    PerVote<Panel> panels;
+    panels.fill({span.lower, span.width()});
+    const PanelValues y = nodes_on(span.lower, span.upper);
+    for (int i = 0; i < panel_order; ++i) {
+      const PerVote<Moments> value = density(y[i]);
+      for (int vote = 0; vote < vote_count; ++vote) {
+        for (int c = 0; c < moment_count; ++c) panels[vote].density[c][i] = value[vote][c];
+      }
+    }
     const auto is_accurate = [&](const Panel& panel) {
       return (legendre_tail(panel.density[mass]) + legendre_tail(panel.density[square]) / 10) * span.width() <
              tolerance;
     };
-    if (span.width() * transform.band < 8 || std::ranges::all_of(panels, is_accurate)) {
+    if (span.width() < narrowest || laws[0].panels.size() > 2000 ||
+        std::ranges::all_of(panels, is_accurate)) {
       for (int vote = 0; vote < vote_count; ++vote) laws[vote].panels.push_back(panels[vote]);
     } else {
       const double middle = (span.lower + span.upper) / 2;
@@ -132,20 +134,11 @@ PerVote<Law> field_laws(const VoteTransform& transform, std::optional<RunningHeb
   return laws;
 }
 
-PerVote<Law> single_unit_field_laws(const Unit& unit) {
-  const std::vector<double> edges =
-      tidy_edges(unit.profile.edges_within({-hebb_field_cutoff, hebb_field_cutoff}), 1);
-  PerVote<Law> laws;
-  for (std::size_t cell = 1; cell < edges.size(); ++cell) {
-    for (Law& law : laws) law.panels.push_back({edges[cell - 1], edges[cell] - edges[cell - 1]});
-    const PanelValues y = nodes_on(edges[cell - 1], edges[cell]);
-    Panel& panel = laws[1 + static_cast<int>(unit.activation()(y[panel_order / 2]))].panels.back();
-    for (int i = 0; i < panel_order; ++i) {
-      const Moments moments = unit_moments(y[i], normal_density(y[i]));
-      for (int c = 0; c < moment_count; ++c) panel.density[c][i] = moments[c];
-    }
-  }
-  return laws;
+PerVote<Law> field_laws(const VoteTransform& transform, std::optional<RunningHebb> running, int level) {
+  const std::vector<Mode> modes = field_modes(transform, hebb_overlaps(running, level));
+  return fit_field_laws(tidy_edges({-hebb_field_cutoff, 0, hebb_field_cutoff}, 2),
+                        std::max(1e-7 * std::pow(0.1, level), 1e-10), 8 / transform.band,
+                        [&](double y) { return sum_modes(modes, y); });
 }
 
 }  // namespace rhochi::detail

@@ -36,9 +36,12 @@ bool is_accurate(const Panel& panel, double deviation, const Fineness& fineness)
   if (density == 0) return true;
   // A narrow panel may be as wrong, in probability, as one of the width that a window of F is likely to have.
   const double probability = std::max(density * panel.width, std::min(density * narrow * deviation, narrow));
+  const double rounding =
+      density * std::min(fineness.rounding * std::max(std::abs(panel.left), std::abs(panel.right())),
+                         1e-3 * panel.width);
   return std::ranges::all_of(panel.density, [&](const PanelValues& moment) {
     const double misfit = legendre_tail(moment) / (1 + largest_magnitude(moment) / density);
-    return misfit * panel.width <= fineness.tolerance * probability + 10 * fineness.negligible;
+    return misfit * panel.width <= fineness.tolerance * probability + 10 * fineness.negligible + rounding;
   });
 }
 
@@ -117,7 +120,7 @@ double Law::probability() const {
 
 Interval Law::support() const {
   Interval all{HUGE_VAL, -HUGE_VAL};
-  if (!atoms.empty()) all = {atoms.front().x, atoms.back().x};
+  if (!atoms.empty()) all = {atoms.front().on_lattice, atoms.back().on_lattice};
   if (!panels.empty())
     all = {std::min(all.lower, panels.front().left), std::max(all.upper, panels.back().right())};
   return all;
@@ -128,8 +131,8 @@ std::vector<Panel>::const_iterator Law::panel_from(double x) const {
 }
 
 Fineness fineness_at(int level, double scale) {
-  return {.tolerance = 1e-5 * std::pow(0.01, level),
-          .lattice = std::ldexp(1.0, std::ilogb(scale) - std::min(29 + 6 * level, 44)),
+  return {.tolerance = 2e-5 * std::pow(0.02, level),
+          .lattice = std::ldexp(1.0, std::ilogb(scale) - (27 + 4 * level)),
           .negligible = 1e-26 * std::pow(1e-6, level),
           .mesh_step = 1.9 / (1 + 0.23 * level)};
 }
@@ -166,7 +169,7 @@ void tidy_atoms(std::vector<Atom>& atoms, double scale, double negligible) {
     if (!joined.empty() && atom.x - joined.back().x < rounding) {
       add_scaled(joined.back().moments, atom.moments);
     } else {
-      joined.push_back({std::abs(atom.x) < rounding ? 0 : atom.x, atom.moments});
+      joined.push_back({std::abs(atom.x) < rounding ? 0 : atom.x, atom.moments, atom.on_lattice});
     }
   }
   std::erase_if(joined, [=](const Atom& atom) { return atom.moments[mass] <= negligible; });

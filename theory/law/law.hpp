@@ -13,6 +13,7 @@ namespace rhochi::detail {
 struct Atom {
   double x = 0;
   Moments moments = {};
+  double on_lattice = 0;  ///< x as densities see it: the sum of its units' rounded values
 };
 
 struct Panel {
@@ -54,6 +55,7 @@ struct Fineness {
   double lattice = 0;
   double negligible = 0;  ///< probability that is dropped from a tail
   double mesh_step = 0;   ///< of the first mesh, in standard deviations
+  double rounding = 0;    ///< relative noise in the places of the probability that a fit collects
 
   [[nodiscard]] double snap(double x) const { return std::round(x / lattice) * lattice; }
 };

@@ -9,9 +9,26 @@
 namespace rhochi::detail {
 namespace {
 
+/// map(h(x)), where the map is rough at the given levels.
+Function rough_map(const Function& activation, const std::vector<double>& levels,
+                   const std::function<double(double)>& map) {
+  Function::Definition mapped = activation.definition();
+  mapped.batch = [=](std::span<const double> x, std::span<const double> /*y*/, std::span<double> out) {
+    activation.evaluate(x, out);
+    std::ranges::transform(out, out.begin(), map);
+  };
+  for (const double level : levels) {
+    if (std::isfinite(level))
+      mapped.guards.push_back(
+          {rough_map(activation, {}, [=](double h) { return h - level; }), Guard::Kind::kink_or_jump});
+  }
+  return Function(std::move(mapped));
+}
+
 Function with_one_argument_held(const Function& weight, double held, bool holds_output) {
   Function::Definition slice = weight.definition();
   slice.uses_field = false;
+  if (holds_output) std::ranges::copy(slice.field_break_points, std::back_inserter(slice.break_points));
   slice.batch = [=](std::span<const double> free, std::span<const double> /*y*/, std::span<double> out) {
     const std::vector<double> constant(free.size(), held);
     if (holds_output) {
@@ -94,13 +111,12 @@ Unit make_unit(const Function& activation) {
 }
 
 Function sign_of(const Function& activation) {
-  Function::Definition vote = activation.definition();
-  vote.batch = [=](std::span<const double> x, std::span<const double> /*y*/, std::span<double> out) {
-    activation.evaluate(x, out);
-    for (double& h : out) h = h > 0 ? 1 : h < 0 ? -1 : h * h;
-  };
-  vote.guards.push_back({activation, Guard::Kind::kink_or_jump});
-  return Function(std::move(vote));
+  return rough_map(activation, {0}, [](double h) { return h > 0 ? 1 : h < 0 ? -1 : h * h; });
+}
+
+Function clamped(const Function& activation, Interval range) {
+  return rough_map(activation, {range.lower, range.upper},
+                   [=](double h) { return std::clamp(h, range.lower, range.upper); });
 }
 
 Function along_field(const Function& weight, double x) { return with_one_argument_held(weight, x, true); }

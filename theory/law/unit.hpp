@@ -35,6 +35,9 @@ Unit make_unit(const Function& activation);
 /// sign(h(x)), with the guards that find its jumps.
 Function sign_of(const Function& activation);
 
+/// h(x), cut off at the ends of `range`.
+Function clamped(const Function& activation, Interval range);
+
 /// F(x, y) as a function of one argument, the other being held.
 Function along_field(const Function& weight, double x);
 Function along_output(const Function& weight, double y);

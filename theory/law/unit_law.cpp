@@ -49,6 +49,7 @@ Law unit_law(const Unit& unit, const Fineness& fineness) {
   for (const Piece& piece : pieces_of(unit.profile, {-cutoff, cutoff})) {
     if (piece.is_flat) {
       law.atoms.push_back(atom_of(piece));
+      law.atoms.back().on_lattice = fineness.snap(piece.start);
       continue;
     }
     const Interval range = lattice_range(slopes.emplace_back(unit, piece), fineness);
@@ -57,7 +58,9 @@ Law unit_law(const Unit& unit, const Fineness& fineness) {
   }
   tidy_atoms(law.atoms, unit.scale(), 0);
   if (slopes.empty()) return law;
-  fit_density(law, support, fineness, [&](Panel& panel) {
+  Fineness noisy = fineness;
+  noisy.rounding = 3e-14;  // that of h, as the highest Legendre polynomial feels it
+  fit_density(law, support, noisy, [&](Panel& panel) {
     for (const Slope& slope : slopes) project(unit, slope, lattice_range(slope, fineness), panel);
   });
   return law;

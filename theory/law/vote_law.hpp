@@ -25,12 +25,14 @@ struct VoteTransform {
   double band = 0;                                       ///< the highest frequency that counts
   std::vector<PerVote<MomentsOf<Complex>>> values = {};  ///< at w = 0, step, 2 step, ...
 
+  [[nodiscard]] int highest_mode() const { return static_cast<int>(band / step) + panel_order; }
   [[nodiscard]] double label_square() const;                 ///< <c^2>
   [[nodiscard]] double hebb_signal(int hidden_units) const;  ///< <c ybar>, and 0 if that is mere rounding
 };
 
 inline constexpr int vote_levels = 6;
-VoteTransform vote_transform(const Committee& committee, int level);
+inline double band_at(int level) { return std::ldexp(48.0, level); }
+VoteTransform vote_transform(const Committee& uncut, int level);
 
 /// The Hebb field is y = r ybar + sqrt(1 - r^2) z. After a fraction f of the examples r^2 = f / (f +
 /// dilution).
@@ -42,8 +44,15 @@ struct RunningHebb {
 /// The laws of the Hebb field with each vote, on the same panels. Without `running`, y = ybar.
 PerVote<Law> field_laws(const VoteTransform& transform, std::optional<RunningHebb> running, int level);
 
-/// The same for K = 1 and y = ybar, where they jump.
-PerVote<Law> single_unit_field_laws(const Unit& unit);
+/// With one or two units the laws of ybar jump or kink, and are better found directly.
+inline constexpr int most_direct_units = 2;
+PerVote<Law> direct_field_laws(const Committee& committee, int level);
+VoteTransform transform_of(const PerVote<Law>& laws, int level);
+
+/// The laws between the edges, halving each panel until it fits to `tolerance`, in probability, or is
+/// `narrowest`.
+PerVote<Law> fit_field_laws(const std::vector<double>& edges, double tolerance, double narrowest,
+                            const std::function<PerVote<Moments>(double y)>& density);
 
 /// 1 below a third of the band, 0 at its end, and so smooth that the kernel has no far ripples.
 inline double band_filter(double fraction) { return std::erfc((fraction - 0.65) / 0.07) / 2; }

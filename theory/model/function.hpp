@@ -22,10 +22,11 @@ class Function {
 
   struct Definition {
     Batch batch;
-    std::string text = "<callable>";        ///< the formula, for messages and records
-    bool uses_field = false;                ///< whether y matters
-    std::vector<double> break_points = {};  ///< declared kinks and jumps: in x, and in y if y matters
-    std::vector<Guard> guards = {};         ///< a formula's own account of where it can be rough
+    std::string text = "<callable>";              ///< the formula, for messages and records
+    bool uses_field = false;                      ///< whether y matters
+    std::vector<double> break_points = {};        ///< declared kinks and jumps: in x, and in y if y matters
+    std::vector<double> field_break_points = {};  ///< further ones, in y alone
+    std::vector<Guard> guards = {};               ///< a formula's own account of where it can be rough
     /// Lines that point at the part of a formula that is not a number at (x, y). May be empty.
     std::function<std::string(double x, double y)> point_at_nan = {};
   };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <complex>
+#include <memory>
 #include <vector>
 
 namespace rhochi::detail {
@@ -17,10 +18,12 @@ class UnevenFourier {
   [[nodiscard]] std::vector<Complex> operator()(const std::vector<Complex>& terms) const;
 
  private:
+  struct Plan;
   static constexpr int half_stencil = 13;
 
   int highest_mode_;
   int grid_size_;
+  std::shared_ptr<Plan> plan_;
   std::vector<int> first_cell_;
   std::vector<double> stencils_;
   std::vector<double> correction_;

@@ -103,7 +103,7 @@ ValueSet pairwise_sums(const ValueSet& a, const ValueSet& b) {
 }
 
 bool is_progression(const ValueSet& set) {
-  if (!set.is_discrete()) return false;
+  if (!set.is_discrete() || set.points.empty()) return false;
   const Interval hull = set.hull();
   for (std::size_t i = 1; i + 1 < set.points.size(); ++i) {
     const double expected = hull.lower + hull.width() * i / (set.points.size() - 1);

@@ -60,7 +60,7 @@ Fit fit_cell(const Profile& profile, Interval cell) {
   return {misfit, largest_magnitude(inner), high - low};
 }
 
-double typical_variation(const Profile& profile) {
+double typical_magnitude(const Profile& profile) {
   const auto& [whole, core, centre, scale] = profile.domain;
   PanelValues value{};
   profile.function.evaluate(
@@ -75,7 +75,7 @@ void resolve(Profile& profile) {
   std::deque<Cell> open;
   const std::vector<double> edges = profile.edges_within(profile.domain.core);
   for (std::size_t i = 1; i < edges.size(); ++i) open.push_back({{edges[i - 1], edges[i]}});
-  const double typical = typical_variation(profile);
+  double typical = typical_magnitude(profile);
   std::vector<Knot> found;
   for (; !open.empty() && found.size() < max_knots; open.pop_front()) {
     const auto [span, parent_misfit, earlier_stalls] = open.front();
@@ -83,6 +83,8 @@ void resolve(Profile& profile) {
     const double rounding = profile.rounding_at(middle);
     if (span.width() < 4 * rounding) continue;
     const Fit fit = fit_cell(profile, span);
+    // The flanks of a narrow peak are not followed down to underflow.
+    if (std::isfinite(fit.magnitude)) typical = std::max(typical, std::min(1e-40 * fit.magnitude, 1e-30));
     // Rounding x moves a steep function by more than rounding its value does.
     const double noise = fit.variation * 2e-15 * std::abs(middle) / span.width();
     if (!(fit.misfit > resolution * std::max(fit.magnitude, typical) + noise)) continue;

@@ -84,13 +84,13 @@ Slices noisy_slices(const Function& weight, double noise, int level) {
   return slices;
 }
 
-Slices slices_of(const Model& model, bool can_tie, int level) {
+Slices slices_of(const Model& model, bool has_ties, int level) {
   if (model.noise > 0) return noisy_slices(model.weight, model.noise, level);
   Slices slices;
   for (int vote = 0; vote < vote_count; ++vote) {
     PerVote<double> shares{};
     shares[vote] = 1;
-    if (vote != 1 || can_tie) add_slice(slices, model.weight, vote - 1, shares, level);
+    if (vote != 1 || has_ties) add_slice(slices, model.weight, vote - 1, shares, level);
   }
   return slices;
 }
@@ -116,8 +116,7 @@ Law half_mixture(const PerVote<Law>& laws, const PerVote<double>& shares, int ha
 class ClassificationAverager final : public Averager {
  public:
   explicit ClassificationAverager(const Model& model) : model_(model), committee_(make_committee(model)) {
-    const ValueSet atoms = sums_of({committee_.unit.values.points}, committee_.size);
-    can_tie_ = !atoms.is_discrete() || std::ranges::binary_search(atoms.points, 0.0);
+    can_tie_ = can_tie(committee_);
     slices_[0] = slices_of(model_, can_tie_, 0);
   }
 
@@ -130,10 +129,11 @@ class ClassificationAverager final : public Averager {
 
   const Sample& sample(int level, double delta) override {
     if (!depends_on_load()) delta = HUGE_VAL;
-    auto& [built_for, sample] = samples_[level];
-    if (built_for != delta) sample = build(level, delta);
-    built_for = delta;
-    return sample;
+    std::map<double, Sample>& kept = samples_[level];
+    if (kept.contains(delta)) return kept[delta];
+    // The two sides search the same loads.
+    if (!kept.empty() && kept.size() * (1000 + kept.begin()->second.nodes.size()) > 2000000) kept.clear();
+    return kept[delta] = build(level, delta);
   }
 
  private:
@@ -147,8 +147,9 @@ class ClassificationAverager final : public Averager {
     std::optional<RunningHebb> running;
     if (depends_on_load())
       running = {signal == 0 ? HUGE_VAL : output_square / (signal * signal) / delta, signal < 0 ? -1.0 : 1.0};
-    const PerVote<Law> laws = committee_.size == 1 && !running ? single_unit_field_laws(committee_.unit)
-                                                               : field_laws(transform, running, level);
+    const PerVote<Law> laws = committee_.size <= most_direct_units && !running
+                                  ? direct_field_laws(committee_, level)
+                                  : field_laws(transform, running, level);
 
     SampleBuilder builder(committee_.size);
     ValueSet values = slices_[level].further_values;
@@ -156,12 +157,7 @@ class ClassificationAverager final : public Averager {
     for (const Slice& slice : slices_[level].list) {
       for (int half = 0; half < 2; ++half) {
         const Law law = half_mixture(laws, slice.shares, half);
-        // A vote can fix the sign of the exact field. What is then left on the wrong side is the filter's
-        // blur.
-        const bool is_blur = !running && model_.noise == 0 &&
-                             std::abs(law.probability()) < std::pow(transform.band, -2) &&
-                             committee_.size <= 2;
-        if (law.panels.empty() || is_blur) continue;
+        if (law.panels.empty()) continue;  // a vote can fix the sign of the exact field
         values.add(slice.values[half]);
         builder.add_density(law, slice.edges, [&](const PanelValues& y) {
           PanelValues weights{};
@@ -184,7 +180,7 @@ class ClassificationAverager final : public Averager {
   bool can_tie_ = false;
   std::map<int, VoteTransform> transforms_;
   std::map<int, Slices> slices_;
-  std::map<int, std::pair<double, Sample>> samples_;  ///< the last of each level, with its delta
+  std::map<int, std::map<double, Sample>> samples_;  ///< by level and delta
 };
 
 }  // namespace

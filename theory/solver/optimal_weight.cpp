@@ -65,11 +65,12 @@ Interval trusted_fields(const Law& law) {
 
 Function classification_optimum(const Model& model) {
   const Committee committee = make_committee(model);
-  const PerVote<Law> laws = committee.size == 1 ? single_unit_field_laws(committee.unit)
-                                                : field_laws(vote_transform(committee, 2), std::nullopt, 3);
+  const PerVote<Law> laws = committee.size <= most_direct_units
+                                ? direct_field_laws(committee, 2)
+                                : field_laws(vote_transform(committee, 2), std::nullopt, 3);
   PerVote<Interval> ranges{};
   std::ranges::transform(laws, ranges.begin(), trusted_fields);
-  std::vector<double> edges{-0.5, 0.5};
+  std::vector<double> edges;
   for (const Panel& panel : laws[0].panels) edges.push_back(panel.left);
   const auto weight = [=, noise = model.noise, size = committee.size, sector = sector_of(model)](double x,
                                                                                                  double y) {
@@ -85,7 +86,8 @@ Function classification_optimum(const Model& model) {
     }
     return optimal_weight(make_node(0, moments, size), sector);
   };
-  Function::Definition definition = Function(weight, edges).definition();
+  Function::Definition definition = Function(weight).definition();
+  definition.field_break_points = edges;
   definition.text = "optimal";
   return Function(std::move(definition));
 }

@@ -43,7 +43,7 @@ class RegressionAverager final : public Averager {
     if (model.weight_is_optimal) return;
     describe_weight();
     const bool is_gentle =
-        weight_ && !weight_->is_rough() && weight_->narrowest_feature > 0.05 * domain_.scale;
+        weight_ && !weight_->is_rough() && weight_->narrowest_feature > 0.15 * domain_.scale;
     if (is_gentle && !is_single && use == Use::averages) first_density_level_ = compressed_levels;
     tolerance_ = !weight_ || !weight_->is_rough() || is_single ? 1e-8 : 1e-6;
     if (weight_ && !weight_->is_rough() && !committee_.unit.profile.is_rough() && use == Use::averages)

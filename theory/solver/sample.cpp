@@ -5,7 +5,7 @@
 namespace rhochi::detail {
 namespace {
 
-constexpr double huge_weight = 1e140;  // stands in for F on a pole; its square is still finite
+constexpr double huge_weight = 1e290;  // stands in for F on a pole
 
 double geometric_mean(const std::vector<SampleNode>& nodes, double centre) {
   double logarithm = 0;
@@ -49,10 +49,10 @@ SampleNode make_node(double weight, const Moments& moments, int hidden_units) {
   const double own = moments[square] / hidden_units;
   const double mixed = moments[cross] / hidden_units;
   const double pair = hidden_units > 1 ? mixed / (hidden_units - 1) : 0;
-  return {weight,
-          moments[mass],
-          {{own - pair, own + mixed}},
-          {{std::abs(own) + std::abs(pair), std::abs(own) + std::abs(mixed)}}};
+  // Within an atom, y^2 - 1 has already cancelled.
+  const double size = std::abs(own) + std::abs(moments[mass]) / hidden_units;
+  return {
+      weight, moments[mass], {{own - pair, own + mixed}}, {{size + std::abs(pair), size + std::abs(mixed)}}};
 }
 
 double optimal_weight(const SampleNode& node, Sector sector) {
@@ -165,7 +165,10 @@ std::vector<double> graded_edges(const Profile& weight, Interval range, int leve
     for (const double inward : {1.0, -1.0}) {
       const double end = inward > 0 ? piece.span.lower : piece.span.upper;
       const double limit = inward > 0 ? piece.start : piece.end;
-      if (!matters(limit)) continue;
+      const bool is_cutoff = inward > 0
+                                 ? end <= weight.domain.core.lower && std::isinf(weight.domain.whole.lower)
+                                 : end >= weight.domain.core.upper && std::isinf(weight.domain.whole.upper);
+      if (is_cutoff || !matters(limit)) continue;
       for (double step = std::min(piece.span.width() / 2, weight.domain.scale);
            step > weight.rounding_at(end);) {
         step /= 4 - 0.3 * level;
