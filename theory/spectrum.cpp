@@ -35,7 +35,7 @@ std::vector<Interval> occupied_values(const Saddle& saddle) {
   ValueSet occupied{.intervals = sample.values.intervals};
   std::vector<double> points{sample.values.hull().lower, sample.values.hull().upper};
   for (const SampleNode& node : std::span(sample.nodes).subspan(sample.panel_nodes)) {
-    if (node.mass > std::max(1e-14, 10 * sample.noise)) points.push_back(node.weight);
+    if (node.mass > 1e-20) points.push_back(node.weight);
   }
   for (const double weight : points) {
     if (weight != 0 || saddle.whitens())

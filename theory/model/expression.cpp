@@ -34,7 +34,7 @@ Operator choice(std::string_view name, F /*stateless*/) {
       Kind::kink_or_jump);
 }
 
-double signum(double a) { return a > 0 ? 1 : a < 0 ? -1 : a * a; }
+double signum(double a) { return std::islessgreater(a, 0.0) ? std::copysign(1.0, a) : a * a; }
 double truth(double a) { return std::abs(signum(a)); }
 double power(double a, double b) { return b == 2 ? a * a : b == 3 ? a * a * a : std::pow(a, b); }
 

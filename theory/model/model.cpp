@@ -55,7 +55,7 @@ double committee_output(Task task, std::span<const double> activations) {
     magnitude += std::abs(h);
   }
   if (std::isfinite(sum) && std::abs(sum) <= 1e-15 * magnitude) return 0;
-  if (task == Task::classification && !std::isnan(sum)) return sum > 0 ? 1 : -1;
+  if (task == Task::classification && !std::isnan(sum)) return std::copysign(1.0, sum);
   return sum / std::sqrt(static_cast<double>(activations.size()));
 }
 

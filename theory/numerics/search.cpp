@@ -1,5 +1,6 @@
 #include "theory/numerics/search.hpp"
 
+#include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
@@ -28,10 +29,14 @@ double find_switch(const std::function<bool(double)>& is_like_a, double a, doubl
 }
 
 Point find_minimum(const RealFunction& f, double a, double b) {
-  const auto at = [=](double u) { return a + (b - a) * u; };
+  // Boost starts at the upper end, where f may have a pole; one NaN or infinity would stop it there.
+  const auto at = [=](double u) { return a + (b - a) * std::clamp(u, 1e-9, 1 - 1e-9); };
+  const auto bounded = [&](double u) {
+    const double value = f(at(u));
+    return std::isnan(value) ? 1e300 : std::clamp(value, -1e300, 1e300);
+  };
   boost::uintmax_t steps = 200;
-  const auto [u, value] =
-      boost::math::tools::brent_find_minima([&](double v) { return f(at(v)); }, 0.0, 1.0, 27, steps);
+  const auto [u, value] = boost::math::tools::brent_find_minima(bounded, 0.0, 1.0, 27, steps);
   return {at(u), value};
 }
 

@@ -40,8 +40,13 @@ void settle_weights(Sample& sample) {
   sample.spread = spread > 0 ? spread : sample.scale;
 }
 
-/// Whether v keeps growing into a tail or a singular point, so that F = 1/v - 1 has the infimum -1.
-bool is_runaway(const SampleNode& lowest) { return lowest.mass < 1e-9 && lowest.weight < -0.75; }
+/// The values of the optimal F. An extreme that only the rarest outputs give runs on beyond the last node.
+Interval optimal_range(const std::vector<SampleNode>& nodes) {
+  const auto [lowest, highest] = std::ranges::minmax(nodes, {}, &SampleNode::weight);
+  constexpr double rare = 1e-9;
+  return {lowest.mass < rare && lowest.weight < -0.75 ? -1 : lowest.weight,
+          highest.mass < rare && highest.weight > 0 ? HUGE_VAL : highest.weight};
+}
 
 }  // namespace
 
@@ -134,11 +139,7 @@ Sample SampleBuilder::finish_with_optimal_weight(Sector sector, double noise) {
       trusted.push_back(node);
     }
   }
-  if (!trusted.empty()) {
-    const auto [lowest, highest] = std::ranges::minmax(trusted, {}, &SampleNode::weight);
-    sample.values.intervals = {
-        {is_runaway(lowest) ? -1 : lowest.weight, highest.weight > 1e4 ? HUGE_VAL : highest.weight}};
-  }
+  if (!trusted.empty()) sample.values.intervals = {optimal_range(trusted)};
   sample.values.tidy();
   settle_weights(sample);
   return sample;

@@ -38,7 +38,7 @@ std::vector<double> values_at(const Function& h, const std::vector<Node>& rule, 
 
 }  // namespace
 
-GaussianPair::GaussianPair(const Unit& unit) : unit_(unit) {
+GaussianPair::GaussianPair(const Unit& unit) : unit_(unit), is_smooth_(!unit.profile.is_rough()) {
   bool is_linear = true;
   for (const Piece& piece : pieces_of(unit.profile, field_domain.core)) {
     if (piece.span.lower > -field_cutoff) breaks_.push_back(piece.span.lower);
@@ -67,10 +67,22 @@ std::vector<double> GaussianPair::edges_for(double mean, double deviation, doubl
   return edges;
 }
 
+std::vector<Node> GaussianPair::hermite_nodes(double scale, int level) const {
+  // For a smooth h the trapezoidal rule converges geometrically, with a third of the nodes.
+  const double step = std::min(0.25, 0.3 * unit_.profile.narrowest_feature / scale) / (1 + level);
+  if (!is_smooth_ || step < 0.04)
+    return split_normal_rule(tidy_edges(edges_for(0, scale, hermite_cutoff), 1.3 / (1 + level)));
+  std::vector<Node> rule{{0, step * normal_density(0)}};
+  for (int i = 1; i * step < hermite_cutoff; ++i) {
+    const double weight = step * normal_density(i * step);
+    rule.insert(rule.end(), {{i * step, weight}, {-i * step, weight}});
+  }
+  return rule;
+}
+
 ScaledActivation GaussianPair::scaled(double scale, int level) const {
   ScaledActivation result{.scale = std::max(scale, 1e-12), .level = level};
-  const std::vector<Node> rule =
-      split_normal_rule(tidy_edges(edges_for(0, result.scale, hermite_cutoff), 1.3 / (1 + level)));
+  const std::vector<Node> rule = hermite_nodes(result.scale, level);
   std::vector<double> current = values_at(unit_.activation(), rule, 0, result.scale);
   std::vector<double> older(rule.size());
   std::vector<double> x(rule.size());

@@ -39,12 +39,14 @@ class GaussianPair {
   };
 
   [[nodiscard]] std::vector<double> edges_for(double mean, double deviation, double cutoff) const;
+  [[nodiscard]] std::vector<Node> hermite_nodes(double scale, int level) const;
   /// <h(mean + deviation z)>
   [[nodiscard]] double smoothed(double mean, double deviation, int level) const;
   [[nodiscard]] double quadrature(const ScaledActivation& a, const ScaledActivation& b,
                                   double correlation) const;
 
   const Unit& unit_;
+  bool is_smooth_;
   std::vector<double> breaks_;
   std::vector<Line> lines_;  ///< h itself, if it is piecewise linear: then smoothing has a closed form
 };
