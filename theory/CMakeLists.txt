@@ -11,5 +11,6 @@ rhochi_library(theory FOLDERS theory SOURCES
   student/classification_error.cpp student/gaussian_pair.cpp student/generalisation.cpp
   student/regression_error.cpp
   curve.cpp large_k.cpp problem.cpp spectrum.cpp threshold.cpp)
-target_link_libraries(rhochi_theory PUBLIC rhochi::model PRIVATE Boost::headers GSL::gsl fmt::fmt)
+target_link_libraries(rhochi_theory PUBLIC rhochi::model PRIVATE GSL::gsl fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
 target_compile_options(rhochi_theory PRIVATE -fopenmp-simd)
+set_target_properties(rhochi_theory PROPERTIES UNITY_BUILD_BATCH_SIZE 17)
