@@ -4,7 +4,6 @@
 
 #include "compare/figures/plots.hpp"
 #include "compare/io/files.hpp"
-#include "compare/io/text.hpp"
 #include "compare/runs/folder.hpp"
 #include "compare/runs/steps.hpp"
 #include "theory/large_k.hpp"
@@ -136,15 +135,6 @@ ComparisonResult compare_own(const Experiment& experiment, const Observer& obser
 ComparisonResult run_comparison(const Experiment& experiment, const Observer& observer) {
   if (!experiment.data) return compare_own(experiment, observer);
   check(experiment, Command::compare);
-  std::error_code ignored;
-  const auto home = std::filesystem::absolute(*experiment.data).parent_path();
-  const std::string name = experiment.data->filename().string();
-  if (experiment.out && std::filesystem::equivalent(home, *experiment.out, ignored) &&
-      (name == "points.csv" || name == "residuals.csv" || name.starts_with("curve") ||
-       name == "verdict.txt")) {
-    throw InputError(fmt::format("the results would replace the data file {}: choose another folder",
-                                 quote(experiment.data->string())));
-  }
   const std::string bytes = read_bytes(*experiment.data);
   return compare_data(experiment, parse_measurements(bytes, experiment.data->string()), bytes, observer);
 }

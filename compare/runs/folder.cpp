@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 
@@ -18,6 +19,11 @@ namespace rhochi::compare {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// What follows from the experiment and the trials, and is written afresh by every run.
+constexpr std::array derived_files = {"figure.pdf", "figure.svg", "figure.png", "figure.gp", "curve.csv", "curve-large-k.csv",
+    "points.csv", "baseline.csv", "histogram.csv", "marks.csv", "threshold.csv", "weight.csv", "theory.csv", "simulation.csv",
+    "spectrum.csv", "density.csv", "eigenvalues.csv", "residuals.csv", "verdict.txt"};
 
 /// The kernel drops the lock when the process ends, however it ends, so there are no stale locks.
 void lock_folder(Descriptor& lock, const fs::path& folder, int kind, const Observer& observer) {
@@ -71,9 +77,12 @@ void refuse_other_experiments(const fs::path& root, const Experiment& experiment
                       quote(folder.string())));
     }
     const std::string kind = kind_of_result(stored.command, stored.experiment);
-    const std::string difference = kind == kind_of_result(to_string(command), experiment)
-                                       ? identity_difference(stored.experiment, here, command)
-                                       : "the results of rhochi " + kind;
+    std::string difference;
+    if (kind != kind_of_result(to_string(command), experiment)) {
+      difference = "the results of rhochi " + kind;
+    } else if (holds_trials(stored)) {  // the other results take a moment, and are simply replaced
+      difference = identity_difference(stored.experiment, here, command);
+    }
     if (!difference.empty()) {
       throw InputError(
           fmt::format("{} holds a different experiment ({}): choose another folder, or remove this one",
@@ -84,19 +93,31 @@ void refuse_other_experiments(const fs::path& root, const Experiment& experiment
                                  stored.version));
     }
   }
-  if (!fs::exists(root / "experiment.toml") && fs::exists(root / "trials.csv")) {
-    throw InputError(fmt::format("{} holds a trials.csv of an unknown experiment: choose another folder",
-                                 quote(root.string())));
+}
+
+void refuse_foreign_files(const fs::path& root) {
+  if (fs::exists(root / "experiment.toml")) return;
+  std::vector<std::string> names(derived_files.begin(), derived_files.end());
+  names.emplace_back("trials.csv");
+  for (const std::string& name : names) {
+    if (fs::exists(root / name)) {
+      throw InputError(fmt::format("{} is not a result folder, and has a {} that results would replace: choose another folder",
+                                   quote(root.string()), name));
+    }
   }
 }
 
-/// Temporary files that a killed run left behind, and what it derived from an earlier choice of points.
-void remove_leftovers(const fs::path& folder, bool ours) {
+/// So that no table outlives the experiment that it belongs to, nor a temporary file its killed run.
+void remove_leftovers(const fs::path& folder) {
   for (const auto& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename().string();
-    const bool temporary =
-        name.starts_with('.') && name.find(".tmp") != name.npos && !name.starts_with(".probe");
-    if (ours && (temporary || name == "verdict.txt" || name == "residuals.csv")) fs::remove(entry.path());
+    const auto is_temporary_of = [&](std::string_view stem) {
+      return name.starts_with(fmt::format(".{}.", stem)) && name.find(".tmp") != name.npos;
+    };
+    if (std::ranges::count(derived_files, name) > 0 || std::ranges::any_of(derived_files, is_temporary_of) ||
+        is_temporary_of("figure") || is_temporary_of("experiment.toml")) {
+      fs::remove(entry.path());
+    }
   }
 }
 
@@ -143,6 +164,7 @@ bool holds_trials(const StoredExperiment& stored) {
 void check_folder(const Experiment& experiment, Command command) {
   if (!experiment.out) return;
   check_writable(*experiment.out);
+ refuse_foreign_files(*experiment.out);
   refuse_other_experiments(*experiment.out, experiment, command, {});
 }
 
@@ -157,7 +179,7 @@ ResultFolder::ResultFolder(const Experiment& experiment, Command command, const 
     path_ /= fmt::format("shard-{}-of-{}", shard->index, shard->count);
     lock_folder(shard_lock_, path_, LOCK_EX, {});
   }
-  remove_leftovers(path_, fs::exists(path_ / "experiment.toml"));
+  remove_leftovers(path_);
   if (stores_matrix(experiment, command)) {
     write_atomically(path_ / stored_covariance, covariance_csv(experiment.simulation.covariance));
   }

@@ -21,7 +21,7 @@ constexpr std::string_view trial_header =
 
 std::optional<Trial> parse_trial(std::string_view line) {
   const auto fields = split(line, ',');
-  if (fields.size() != 10 || (fields[9] != "true" && fields[9] != "false")) return std::nullopt;
+  if (fields.size() != 10 || (fields[9] != "1" && fields[9] != "0")) return std::nullopt;
   bool sound = true;
   const auto number = [&](std::size_t j) {
     const auto value = parse_number(fields[j]);
@@ -40,7 +40,7 @@ std::optional<Trial> parse_trial(std::string_view line) {
                     .outlier = number(7),
                     .generalisation_error = fields[6].empty() ? std::nullopt : std::optional(number(6)),
                     .fit_excess = number(8),
-                    .converged = fields[9] == "true"};
+                    .converged = fields[9] == "1"};
   return sound && trial.job.load > 0 ? std::optional(trial) : std::nullopt;
 }
 
@@ -86,7 +86,7 @@ void TrialLog::append(const Trial& trial) {
   append_text(fmt::format("{},{},{},{},{},{},{},{},{},{}\n", trial.job.input_size, trial.job.load,
                           trial.job.trial, trial.total_load, trial.overlap, trial.hebb_overlap,
                           plain_text(cell(trial.generalisation_error)), trial.outlier, trial.fit_excess,
-                          trial.converged));
+                          trial.converged ? 1 : 0));
   // A written line outlives the process. Only a power cut needs the slower sync.
   if (std::chrono::steady_clock::now() - synced_ > std::chrono::seconds(1)) sync();
 }

@@ -13,11 +13,13 @@ constexpr double slope_step = 1.02;
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
 /// The bias is at most this many scales, times K / (N distance^2); for r, times 1 / (N r^2).
-constexpr PerQuantity<double> bias_factor = {{3, 6, 3, 3}};
+constexpr PerQuantity<double> bias_factor = {{2.5, 6, 2.5, 3}};
 /// One trial scatters by about this many scales, times the root of the same ratio over the outliers' number.
-constexpr PerQuantity<double> scatter_factor = {{2, 2, 2, 2}};
+constexpr double scatter_factor = 2;
 /// Where the theory has no outlier, or a barely parted one, rho^2 exceeds it by at most this many K / N.
 constexpr double ceiling_factor = 4;
+/// Examples with a large weight can have teacher fields far in the tail, which adds this many 1 / N to a square.
+constexpr double tail_field_square = 20;
 /// K / (N distance^3) is the inverse number of bulk eigenvalues within the gap's width of the edge.
 constexpr double largest_expansion = 0.5;
 
@@ -27,7 +29,7 @@ double size_of(const Model& model, const MeasuredPoint& point) {
 
 /// How much eps_g can exceed the theory's because the second stage had few examples, or stopped early.
 double second_stage_excess(const Model& model, const MeasuredPoint& point, double error) {
-  if (point.fit_excess) return 2 * *point.fit_excess;
+  if (point.fit_excess) return 2 * std::max(*point.fit_excess, 0.0);
   const double units = model.hidden_units;
   const double examples =
       (point.total_load.value_or(point.load) - point.load) * units * size_of(model, point);
@@ -40,29 +42,29 @@ Expectation expect_hebb_overlap(double r, double size) {
   Expectation result{r};
   result.expansion = 1 / (size * r * r);
   if (result.expansion > largest_expansion / 10) {
-    result.above = std::sqrt(r * r + ceiling_factor / size) - r;
-    result.scatter = 2 / std::sqrt(size);
+    result.above = std::sqrt(r * r + tail_field_square / size) - r;
+    result.scatter = std::sqrt(tail_field_square / (2 * size));
     result.obstacle = "the Hebb vector is mostly noise";
     return result;
   }
   result.scale = r * (1 - r * r) / 2;
   result.below = result.above = bias_factor[Quantity::r] * result.scale * result.expansion;
-  result.scatter = scatter_factor[Quantity::r] * result.scale * std::sqrt(result.expansion);
+  result.scatter = scatter_factor * result.scale * std::sqrt(result.expansion);
   result.widest = 0.15;
   return result;
 }
 
 /// Below a transition or within its rounding, only a rho that is too high means anything.
-Expectation expect_near_onset(const Prediction& prediction, Expectation result, Quantity quantity,
-                              double ratio, int outliers) {
+Expectation expect_near_onset(const Model& model, const Prediction& prediction, Expectation result,
+                              Quantity quantity, double size) {
   const double rho = prediction.here.overlap.value_or(Estimate{}).value;
-  const bool rounded = rho > 0 || ratio > largest_expansion * std::pow(prediction.distance, 3);
-  result.obstacle = rounded ? "in the rounded onset" : "the theory has rho = 0";
-  if (quantity != Quantity::rho) return result;
-  const double excess = ceiling_factor * prediction.onset_slope * ratio /
-                        (std::pow(prediction.distance, 2) + std::pow(ratio, 2.0 / 3));
+  const double ratio = model.hidden_units / size;
+  result.obstacle = rho > 0 ? "in the rounded onset" : "the theory has rho = 0";
+  if (quantity != Quantity::rho || prediction.edge_sticks) return result;
+  const double excess = ceiling_factor * ratio / (std::pow(prediction.distance, 2) + std::pow(ratio, 2.0 / 3)) +
+                        tail_field_square / size;
   result.above = std::sqrt(rho * rho + excess) - rho;
-  result.scatter = std::sqrt(excess / (2 * outliers));
+  result.scatter = std::sqrt(excess / (4 * degeneracy(model)));
   return result;
 }
 
@@ -87,6 +89,9 @@ Predictions predict(const Model& model, std::span<const double> loads, const The
       const auto& to = value_of(ahead, quantity);
       if (from && to) prediction.slope[quantity] = std::abs(to->value - from->value) / std::log(slope_step);
     }
+    // chi falls as alpha^-1/2 at a free edge, and stays at 1 / (2 sup F) at one that sticks.
+    const double chi = prediction.here.chi.value_or(Estimate{}).value;
+    prediction.edge_sticks = !(ahead.chi.value_or(Estimate{}).value < chi * std::pow(slope_step, -0.1));
     for (const Estimate& transition : curve.threshold.transitions) {
       prediction.distance =
           std::min(prediction.distance, std::abs(load - transition.value) / std::max(load, transition.value));
@@ -113,8 +118,9 @@ Expectation expect(const Predictions& theory, const MeasuredPoint& point, Quanti
   const double ratio = model.hidden_units / size;
   const double distance = std::min(prediction.distance, rho * rho);
   const int outliers = degeneracy(model);
-  if (ratio > largest_expansion * std::pow(distance, 3))
-    return expect_near_onset(prediction, result, quantity, ratio, outliers);
+  if (ratio > largest_expansion * std::pow(distance, 3)) {
+return expect_near_onset(model, prediction, result, quantity, size);
+}
   if (!predicted) return blocked("the theory has no value");
 
   result.expansion = ratio / std::pow(distance, 3);
@@ -134,7 +140,7 @@ Expectation expect(const Predictions& theory, const MeasuredPoint& point, Quanti
   }
   result.below = bias_factor[quantity] * result.scale * ratio / (distance * distance);
   result.above = result.below + result.unremoved;
-  result.scatter = scatter_factor[quantity] * result.scale * std::sqrt(noise) + result.unremoved / 2;
+  result.scatter = scatter_factor * result.scale * std::sqrt(noise) + result.unremoved / 2;
   return result;
 }
 

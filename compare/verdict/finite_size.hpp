@@ -19,7 +19,7 @@ struct Prediction {
   CurvePoint here;
   PerQuantity<double> slope = {};  ///< per e-fold of the load
   double distance = 1;             ///< to the nearest transition, relative to the larger of the two loads
-  double onset_slope = 1;          ///< of rho^2 beside that transition
+  bool edge_sticks = false;  ///< the bulk ends at the bound of F, which a finite sample nears only slowly
 };
 
 struct Predictions {

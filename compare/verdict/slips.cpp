@@ -12,7 +12,7 @@
 namespace rhochi::compare {
 namespace {
 
-constexpr double slip_tolerance = 1e-5;
+constexpr double slip_tolerance = 1e-4;
 
 struct Explanation {
   double misfit = 0;
@@ -50,45 +50,59 @@ Measurements thinned(Measurements data) {
   return data;
 }
 
+/// eps_g is most of the theory's cost, so a first look does without it if the data have rho.
+Measurements cheapened(Measurements data) {
+  for (MeasuredPoint& point : data.points) {
+    if (point.values[Quantity::rho]) point.values[Quantity::eps_g].reset();
+  }
+  return data;
+}
+
 class SlipSearch {
  public:
   SlipSearch(const Problem& problem, const Predictions& theory, const Measurements& data)
-      : problem_(problem), theory_(theory), data_(data), few_(thinned(data)) {}
+      : problem_(problem), theory_(theory), data_(thinned(data)), cheap_(cheapened(data_)) {}
 
   void try_values(Quantity quantity, const std::function<double(double)>& undo, const std::string& text) {
     const auto given = [&](const MeasuredPoint& point) { return point.values[quantity].has_value(); };
-    if (std::ranges::none_of(data_.points, given)) return;
-    if (assess(theory_, mapped(data_, quantity, undo)).outcome != Outcome::agrees) return;
-    keep(assess(theory_, mapped(few_, quantity, undo)), 0, text);
+    if (std::ranges::any_of(data_.points, given)) keep(assess(theory_, mapped(data_, quantity, undo)), 0, text);
   }
 
   void try_model(const std::function<void(Problem&)>& change, const std::string& text) {
     Problem other = problem_;
     change(other);
     try {
-      keep(assess(predict_for(make_model(other), few_, slip_tolerance), few_), 2, text);
+      try_theory(make_model(other), 1, 2, text);
     } catch (const InputError&) {  // such a model does not exist, so it explains nothing
     } catch (const ComputeError&) {
     }
+  }
+
+  /// The data with their loads multiplied by the factor, against this model.
+  void try_theory(const Model& model, double factor, double penalty, const std::string& text) {
+    const auto assessed = [&](const Measurements& data) {
+      const Measurements scaled = with_loads_scaled(data, factor);
+      return assess(predict_for(model, scaled, slip_tolerance), scaled);
+    };
+    if (assessed(cheap_).outcome == Outcome::agrees) keep(assessed(data_), penalty, text);
   }
 
   /// The assessments of the data with their loads multiplied by each factor, from one call of the theory.
   [[nodiscard]] std::vector<Assessment> with_factors(const std::vector<double>& factors) const {
     Measurements all;
     for (const double factor : factors) {
-      const auto points = with_loads_scaled(few_, factor).points;
+      const auto points = with_loads_scaled(cheap_, factor).points;
       all.points.insert(all.points.end(), points.begin(), points.end());
     }
     const Predictions theory = predict_for(theory_.model, all, slip_tolerance);
     std::vector<Assessment> results;
     results.reserve(factors.size());
-    for (const double factor : factors) results.push_back(assess(theory, with_loads_scaled(few_, factor)));
+    for (const double factor : factors) results.push_back(assess(theory, with_loads_scaled(cheap_, factor)));
     return results;
   }
 
   void try_any_factor() {
     double best = 1;
-    Assessment found;
     for (const auto& [step, reach] : {std::pair{1.26, 6}, {1.06, 3}, {1.015, 2}}) {
       std::vector<double> factors;
       for (int i = -reach; i <= reach; ++i) factors.push_back(best * std::pow(step, i));
@@ -97,9 +111,8 @@ class SlipSearch {
         return std::pair(result.outcome == Outcome::inconclusive, result.misfit);
       });
       best = factors[least - results.begin()];
-      found = *least;
     }
-    keep(found, 6,
+    try_theory(theory_.model, best, 6,
          fmt::format("alpha seems to be off by a factor: the data fit the theory at {:.2f} times the loads "
                      "given. alpha is P/(KN), with the examples of the first stage",
                      best));
@@ -124,8 +137,8 @@ class SlipSearch {
  private:
   const Problem& problem_;
   const Predictions& theory_;
-  const Measurements& data_;
-  Measurements few_;
+  Measurements data_;
+  Measurements cheap_;
   std::vector<Explanation> found_;
 };
 
@@ -148,13 +161,11 @@ std::vector<std::string> diagnose(const Problem& problem, const Predictions& the
 
   const int units = problem.hidden_units;
   if (units > 1) {
-    const auto results = search.with_factors({1.0 / units, 1.0 * units});
-    search.keep(
-        results[0], 0,
+    search.try_theory(theory.model, 1.0 / units, 0,
         fmt::format(
             "alpha seems to be P/N, where it should be P/(KN): the data agree once it is divided by K = {}",
             units));
-    search.keep(results[1], 2, fmt::format("alpha seems to be divided by K = {} once too often", units));
+    search.try_theory(theory.model, units, 2, fmt::format("alpha seems to be divided by K = {} once too often", units));
   }
   search.try_any_factor();
 

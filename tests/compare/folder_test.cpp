@@ -86,8 +86,10 @@ TEST_CASE("a folder tells callables and covariance matrices apart") {
   check_mentions(refusal([&] { run_simulation(experiment); }), "activation");
 }
 
-TEST_CASE("a user's own experiment.toml is never replaced") {
+TEST_CASE("a user's own files are never replaced") {
   const Scratch scratch;
+  scratch.write("figure.pdf", "mine");
+  check_mentions(refusal([&] { run_simulation(small_run(scratch.path())); }), "figure.pdf");
   scratch.write("experiment.toml", "K = 2  # mine\n");
   check_mentions(refusal([&] { run_simulation(small_run(scratch.path())); }), "your own");
 }

@@ -20,7 +20,7 @@ MeasuredPoint overlap_point(int size, double load, Estimate rho) {
 
 Measurements simulated(std::uint64_t seed, bool one_pass = false) {
   Experiment experiment =
-      experiment_of({{"K", "3"}, {"alpha", "5,9,15,25,40,60"}, {"N", "200"}, {"trials", "5"}});
+      experiment_of({{"K", "3"}, {"alpha", "5,9,15,25,40,60"}, {"N", "150"}, {"trials", "5"}});
   experiment.simulation.seed = seed;
   experiment.simulation.one_pass = one_pass;
   return to_measurements(run_simulation(experiment));
