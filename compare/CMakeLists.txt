@@ -19,7 +19,8 @@ rhochi_library(compare FOLDERS compare SOURCES
   experiment.cpp experiment/keys.cpp experiment/toml_file.cpp experiment/covariance.cpp experiment/shard.cpp
   measurements.cpp verdict.cpp
   verdict/finite_size.cpp verdict/statistics.cpp verdict/assessment.cpp verdict/slips.cpp
-  figures/script.cpp figures/gnuplot.cpp figures/overlay.cpp figures/eigenvalues.cpp
+  figures/series.cpp figures/script.cpp figures/gnuplot.cpp
+  figures/overlay.cpp figures/thresholds.cpp figures/eigenvalues.cpp
   runs/steps.cpp runs/folder.cpp runs/trial_log.cpp runs/threshold.cpp runs/simulate.cpp runs/merge.cpp
   runs/spectrum.cpp runs/comparison.cpp runs/paper.cpp)
 target_link_libraries(rhochi_compare

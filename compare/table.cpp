@@ -20,7 +20,8 @@ std::string shown_text(const Cell& value, const Column& column) {
 }
 
 std::string csv_field(const Cell& value) {
-  if (const auto* flag = std::get_if<bool>(&value)) return *flag ? "1" : "0";  // so that any reader of numbers can
+  if (const auto* flag = std::get_if<bool>(&value))
+    return *flag ? "1" : "0";  // so that any reader of numbers can
   std::string text = plain_text(value);
   if (!std::holds_alternative<std::string>(value)) return text;
   if (text.find_first_of("=+-@") == 0) text.insert(0, "'");  // or a spreadsheet would run it as a formula

@@ -64,12 +64,11 @@ std::string disagreement_message(const Assessment& result, bool one_pass) {
   return text;
 }
 
-std::string summary_message(const Assessment& result, bool one_pass) {
+std::string summary_message(const Assessment& result, Status status, bool one_pass) {
   if (result.outcome == Outcome::disagrees) return disagreement_message(result, one_pass);
   if (result.outcome == Outcome::inconclusive) {
-    return fmt::format(
-        "{} can be judged. Use a larger N, more trials, or loads further above alpha_c.",
-        result.agreeing > 0 ? "Only r, which does not depend on the eigenvectors," : "No value");
+    return fmt::format("{} can be judged.{}", result.agreeing > 0 ? "Only r, which does not depend on the eigenvectors," : "No value",
+ status == Status::ok ? " Use a larger N, more trials, or loads further above alpha_c." : "");
   }
   std::string text = fmt::format("{} of {} values can be judged, and none lies beyond its limit.",
                                  result.agreeing, result.residuals.size());
@@ -115,7 +114,7 @@ Verdict judge(const Problem& problem, const Measurements& measurements, std::opt
   const Predictions theory = predict_for(model, measurements, tolerance);
   const Assessment result = assess(theory, measurements);
   Verdict verdict{result.outcome,
-                  summary_message(result, measurements.one_pass),
+                  summary_message(result, theory.threshold.status, measurements.one_pass),
                   {},
                   assumptions(theory, measurements),
                   result.residuals};

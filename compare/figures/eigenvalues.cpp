@@ -121,14 +121,14 @@ Figure spectrum_figure(const SpectrumResult& result) {
     const std::span all(result.sample->eigenvalues);
     const UnitCount& count = result.sample->count;
     const auto clear = count.side == Side::smallest ? all.first(count.outliers) : all.last(count.outliers);
-    mark({clear.begin(), clear.end()}, Mark::stems, 0.1, "clear of the bulk");
+    mark({clear.begin(), clear.end()}, Mark::stems, 0.1, count.hidden_units ? fmt::format("outliers: {} = {}", units_markup, *count.hidden_units) : "outliers");
   }
   for (const Sector sector : {Sector::difference, Sector::mean}) {
     std::vector<double> values;
     for (const Outlier& outlier : theory.outliers) {
       if (outlier.sector == sector) values.push_back(outlier.eigenvalue.value);
     }
-    mark(values, Mark::points, 0.15, fmt::format("{} outlier", to_string(sector)));
+    mark(values, Mark::points, 0.15, fmt::format("theory, {}", to_string(sector)));
   }
   for (const SpectralAtom& atom : theory.atoms)
     mark({atom.eigenvalue}, Mark::stems, 1.08, fmt::format("atom of mass {:.3g}", atom.mass));

@@ -71,9 +71,6 @@ struct Figure {
 /// A script that draws figure.pdf, figure.svg and figure.png from the tables in its folder.
 std::string gnuplot_script(const Figure& figure);
 
-/// A string literal in which gnuplot runs and expands nothing.
-std::string gnuplot_literal(std::string_view text);
-
 /// Writes the tables and figure.gp, then draws. Returns why there are no pictures, if there are none.
 std::optional<std::string> save_figure(const Figure& figure, const std::filesystem::path& folder);
 

@@ -9,6 +9,7 @@
 #include <cstring>
 
 #include "compare/figures/figure.hpp"
+#include "compare/figures/series.hpp"
 #include "compare/io/files.hpp"
 #include "compare/io/text.hpp"
 

@@ -1,130 +1,36 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <set>
 
 #include "compare/figures/figure.hpp"
-#include "compare/io/text.hpp"
+#include "compare/figures/series.hpp"
 
 namespace rhochi::compare {
 namespace {
 
 // Lengths are in points. The width is one column of a two-column journal, 3 3/8 inches.
 constexpr double page_width = 243;
-constexpr double left_margin = 40;
-constexpr double right_margin = 10;
+constexpr double right_margin = 8;
 constexpr double bottom_margin = 29;
 constexpr double panel_gap = 7;
 constexpr double text_line = 11;
-constexpr std::size_t line_characters = 48;
 
-/// Okabe and Ito's colours, which the colour-blind can tell apart. In grey the symbols do that.
-struct Style {
-  std::string_view colour;
-  int symbol;
-  double size;
-};
-constexpr std::array<Style, 9> styles = {{{"#000000", 7, 1},
-                                          {"#0072B2", 6, 1.15},
-                                          {"#D55E00", 7, 0.8},
-                                          {"#009E73", 8, 1.25},
-                                          {"#CC79A7", 13, 1.1},
-                                          {"#E69F00", 4, 1},
-                                          {"#56B4E9", 11, 1.15},
-                                          {"#555555", 2, 1},
-                                          {"#882255", 14, 1.15}}};
-
-std::string style_options(const Series& series) {
-  const int number = series.style == 0 ? 1 : 2 + (series.style - 1) % static_cast<int>(styles.size() - 1);
-  const bool error_bars = !series.error.empty();
-  switch (series.mark) {
-    case Mark::line:
-      return fmt::format("with lines ls {} lw 1.3", number);
-    case Mark::dashes:
-      return fmt::format("with lines ls {} lw 1.3 dt (8,5)", number);
-    case Mark::dots:
-      return fmt::format("with lines ls {} lw 1.3 dt (2,4)", number);
-    case Mark::points:
-      return fmt::format("with {} ls {}", error_bars ? "yerrorbars" : "points", number);
-    case Mark::joined_points:
-      return fmt::format("with {} ls {} lw 0.7", error_bars ? "yerrorlines" : "linespoints", number);
-    case Mark::bars:
-      return fmt::format("with boxes ls {} lw 0.4 fill solid 0.35 border", number);
-    case Mark::stems:
-      return fmt::format("with impulses ls {} lw 1.1", number);
-  }
-  return "";
-}
-
-std::string plot_clause(const Series& series) {
-  std::string y = gnuplot_literal(series.y);
-  if (series.only_where) {
-    y = fmt::format("(column({}) == {} ? column({}) : NaN)", gnuplot_literal(series.only_where->first),
-                    series.only_where->second, y);
-  }
-  if (!series.error.empty()) y += fmt::format(":(or_zero({}))", gnuplot_literal(series.error));
-  return fmt::format("{} using {}:{} {} notitle", gnuplot_literal(series.file), gnuplot_literal(series.x), y,
-                     style_options(series));
-}
-
-/// The characters that a reader sees.
-std::size_t visible_length(const Caption& caption) {
-  std::string text = caption.text;
-  if (!caption.verbatim) {
-    for (const auto* markup : {"{/:Italic ", "{", "}", "_", "^"}) text = replace_all(text, markup, "");
-  }
-  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
-}
-
-std::vector<std::string> wrap_title(std::string_view title) {
-  std::vector<std::string> lines;
-  if (title.empty()) return lines;
-  for (const auto word : split(title, ' ')) {
-    if (lines.empty() || visible_length({lines.back() + " " + std::string(word), true}) > line_characters) {
-      lines.emplace_back(word);
-    } else {
-      lines.back().append(" ").append(word);
-    }
-  }
-  return lines;
-}
-
-/// Some SVG viewers drop a space beside a change of font, unless a word joiner stands between.
-std::string caption_literal(const Caption& caption) {
-  return gnuplot_literal(caption.verbatim
-                             ? caption.text
-                             : replace_all(replace_all(caption.text, " {", " \u2060{"), "} ", "}\u2060 "));
-}
-
-struct Legend {
-  std::string entries;
-  std::size_t rows = 0;
-};
-
-Legend make_legend(const Figure& figure) {
-  Legend legend;
-  std::set<std::string> seen;
-  std::size_t longest = 0;
+/// Room for the y axes' names and their longest tick label.
+double left_margin_of(const Figure& figure) {
+  std::size_t longest = 3;
   for (const Panel& panel : figure.panels) {
-    for (Series series : panel.series) {
-      if (series.title.text.empty() || !seen.insert(series.title.text).second) continue;
-      longest = std::max(longest, visible_length(series.title));
-      series.error.clear();
-      legend.entries +=
-          fmt::format(", \\\n    keyentry {} title {}{}", style_options(series),
-                      caption_literal(series.title), series.title.verbatim ? " noenhanced" : "");
+    const double step = panel.y.tick_step.value_or(0.001);
+    for (const double end : {panel.y.from.value_or(0) + step, panel.y.to.value_or(1), panel.y.to.value_or(1) - step}) {
+      longest = std::max(longest, panel.y.logarithmic ? 4 : fmt::format("{:g}", step * std::floor(end / step)).size());
     }
   }
-  const std::size_t columns = std::max<std::size_t>(1, line_characters / (longest + 5));
-  legend.rows = (seen.size() + columns - 1) / columns;
-  return legend;
+  return 21 + 4.5 * static_cast<double>(longest);
 }
 
 std::string axis_commands(char name, const Axis& axis) {
   const auto end = [](std::optional<double> value) { return value ? fmt::format("{:.10g}", *value) : "*"; };
-  const bool many_decades = axis.logarithmic && axis.from && axis.to && (*axis.to > 2e4 || *axis.from < 5e-4);
+  const bool many_decades = axis.logarithmic && axis.from && axis.to && (*axis.to > 5e3 || *axis.from < 5e-4);
   return fmt::format("  unset logscale {0}; set {0}range [{1}:{2}]; {3}set {0}tics {4}; set format {0} {5}\n",
                      name, end(axis.from), end(axis.to),
                      axis.logarithmic ? fmt::format("set logscale {}; ", name) : "",
@@ -140,16 +46,8 @@ std::string frame_commands(double left, double right, double bottom, double top)
       left, right, bottom, top);
 }
 
-std::string plot_command(const Panel& panel, std::string_view legend_entries = "") {
-  std::string command;
-  for (const Series& series : panel.series) {
-    command += (command.empty() ? "  plot " : ", \\\n    ") + plot_clause(series);
-  }
-  return command.append(legend_entries) + "\n";
-}
-
 std::string preamble(double page_height) {
-  std::string text = fmt::format(
+  const std::string text = fmt::format(
       R"(# Draws figure.pdf, figure.svg and figure.png from the tables in this folder: gnuplot figure.gp
 if (!exists("stem")) stem = "figure"
 width = {:g}; height = {:g}  # in points
@@ -180,18 +78,14 @@ do for [kind in "pdf svg png"] {{
   set output stem.".".kind
 )",
       page_width, page_height);
-  for (std::size_t i = 0; i < styles.size(); ++i) {
-    text += fmt::format("  set style line {} lc rgb \"{}\" pt {} ps {}*symbol\n", i + 1, styles[i].colour,
-                        styles[i].symbol, styles[i].size);
-  }
-  return text +
+  return text + style_commands() +
          "  set multiplot\n"
          "  set tics font \"\".typeface(9) scale 0.7*unit, 0.35*unit\n"
          "  set xtics offset 0, 0.25; set ytics offset 0.4, 0; set mxtics default; set mytics default\n";
 }
 
-std::string inset_commands(const Inset& inset, double bottom, double top) {
-  const auto across = [](double share) {
+std::string inset_commands(const Inset& inset, double left_margin, double bottom, double top) {
+  const auto across = [&](double share) {
     return (left_margin + share * (page_width - left_margin - right_margin)) / page_width;
   };
   const auto up = [&](double share) { return bottom + share * (top - bottom); };
@@ -209,21 +103,6 @@ std::string inset_commands(const Inset& inset, double bottom, double top) {
 
 }  // namespace
 
-std::string gnuplot_literal(std::string_view text) {
-  std::string literal = "\"";
-  // gnuplot's SVG writer passes "&#x" on as an entity, unless a word joiner parts it.
-  for (const char c : replace_all(text, "&#x", "&\u2060#x")) {
-    if (c >= 0 && c < ' ') {
-      literal += ' ';
-    } else if (std::string_view("\"'`@\\$#;").find(c) != std::string_view::npos) {
-      literal += fmt::format("\\{:03o}", static_cast<int>(c));  // decoded only after commands and macros
-    } else {
-      literal += c;
-    }
-  }
-  return literal + '"';
-}
-
 std::string gnuplot_script(const Figure& figure) {
   const Legend legend = make_legend(figure);
   const auto title = wrap_title(figure.title);
@@ -233,6 +112,7 @@ std::string gnuplot_script(const Figure& figure) {
   const double legend_top =
       frames_top + (figure.markers.empty() ? 5 : 13) + text_line * static_cast<double>(legend.rows);
   const double height = legend_top + 3 + text_line * static_cast<double>(title.size());
+  const double left_margin = left_margin_of(figure);
   const double centre = (left_margin + page_width - right_margin) / 2 / page_width;
 
   std::string script = preamble(height) + axis_commands('x', figure.x) + "  set format x \"\"\n";
@@ -268,7 +148,7 @@ std::string gnuplot_script(const Figure& figure) {
     script += plot_command(panel, i == 0 ? legend.entries : "") + "  unset label; unset key\n";
   }
   if (figure.inset) {
-    script += inset_commands(*figure.inset, (frames_top - panel_height) / height, frames_top / height);
+    script += inset_commands(*figure.inset, left_margin, (frames_top - panel_height) / height, frames_top / height);
   }
   return script + "  unset multiplot; unset output; unset arrow; unset label\n}\n";
 }

@@ -43,6 +43,7 @@ std::vector<Line> content_lines(std::string_view text) {
   for (const auto raw : split(text, '\n')) {
     ++number;
     const std::string_view line = trim(raw);
+    if (line.starts_with("```")) continue;
     const bool spreadsheet_error = line.size() > 2 && line[0] == '#' &&
                                    (line.starts_with("#N/A") || line.substr(0, 8).find('!') != line.npos);
     const std::size_t marks =

@@ -21,9 +21,11 @@ namespace {
 namespace fs = std::filesystem;
 
 /// What follows from the experiment and the trials, and is written afresh by every run.
-constexpr std::array derived_files = {"figure.pdf", "figure.svg", "figure.png", "figure.gp", "curve.csv", "curve-large-k.csv",
-    "points.csv", "baseline.csv", "histogram.csv", "marks.csv", "threshold.csv", "weight.csv", "theory.csv", "simulation.csv",
-    "spectrum.csv", "density.csv", "eigenvalues.csv", "residuals.csv", "verdict.txt"};
+constexpr std::array derived_files = {"figure.pdf",      "figure.svg",        "figure.png",    "figure.gp",
+                                      "curve.csv",       "curve-large-k.csv", "points.csv",    "baseline.csv",
+                                      "histogram.csv",   "marks.csv",         "threshold.csv", "weight.csv",
+                                      "theory.csv",      "simulation.csv",    "spectrum.csv",  "density.csv",
+                                      "eigenvalues.csv", "residuals.csv",     "verdict.txt"};
 
 /// The kernel drops the lock when the process ends, however it ends, so there are no stale locks.
 void lock_folder(Descriptor& lock, const fs::path& folder, int kind, const Observer& observer) {
@@ -101,8 +103,9 @@ void refuse_foreign_files(const fs::path& root) {
   names.emplace_back("trials.csv");
   for (const std::string& name : names) {
     if (fs::exists(root / name)) {
-      throw InputError(fmt::format("{} is not a result folder, and has a {} that results would replace: choose another folder",
-                                   quote(root.string()), name));
+      throw InputError(fmt::format(
+          "{} is not a result folder, and has a {} that results would replace: choose another folder",
+          quote(root.string()), name));
     }
   }
 }
@@ -164,7 +167,7 @@ bool holds_trials(const StoredExperiment& stored) {
 void check_folder(const Experiment& experiment, Command command) {
   if (!experiment.out) return;
   check_writable(*experiment.out);
- refuse_foreign_files(*experiment.out);
+  refuse_foreign_files(*experiment.out);
   refuse_other_experiments(*experiment.out, experiment, command, {});
 }
 

@@ -130,7 +130,20 @@ Curve drawing_curve(const Model& model, const Axis& axis, bool large_k, bool wit
   std::erase_if(loads,
                 [&](double load) { return load < from || load > to * (1 + 1e-12) || load > max_load; });
   std::ranges::sort(loads);
-  return large_k ? large_k_curve(model, loads, options) : theory_curve(model, loads, options);
+  const auto curve_at = large_k ? large_k_curve : theory_curve;
+  if (model.task == Task::regression || !with_generalisation_error) return curve_at(model, loads, options);
+
+  // In classification eps_g is dear. It has no steep onset, so every fourth load is enough.
+  Curve curve = curve_at(model, loads, {options.tolerance, false});
+  std::vector<std::size_t> places;
+  std::vector<double> sparse;
+  for (std::size_t i = (curve.points.size() + 3) % 4; i < curve.points.size(); i += 4) {
+    places.push_back(i);
+    sparse.push_back(loads[i]);
+  }
+  const Curve dear = curve_at(model, sparse, options);
+  for (std::size_t k = 0; k < dear.points.size(); ++k) curve.points[places[k]] = dear.points[k];
+  return curve;
 }
 
 }  // namespace rhochi::compare

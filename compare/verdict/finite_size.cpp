@@ -18,7 +18,8 @@ constexpr PerQuantity<double> bias_factor = {{2.5, 6, 2.5, 3}};
 constexpr double scatter_factor = 2;
 /// Where the theory has no outlier, or a barely parted one, rho^2 exceeds it by at most this many K / N.
 constexpr double ceiling_factor = 4;
-/// Examples with a large weight can have teacher fields far in the tail, which adds this many 1 / N to a square.
+/// Examples with a large weight can have teacher fields far in the tail, which adds this many 1 / N to a
+/// square.
 constexpr double tail_field_square = 20;
 /// K / (N distance^3) is the inverse number of bulk eigenvalues within the gap's width of the edge.
 constexpr double largest_expansion = 0.5;
@@ -61,8 +62,9 @@ Expectation expect_near_onset(const Model& model, const Prediction& prediction, 
   const double ratio = model.hidden_units / size;
   result.obstacle = rho > 0 ? "in the rounded onset" : "the theory has rho = 0";
   if (quantity != Quantity::rho || prediction.edge_sticks) return result;
-  const double excess = ceiling_factor * ratio / (std::pow(prediction.distance, 2) + std::pow(ratio, 2.0 / 3)) +
-                        tail_field_square / size;
+  const double excess =
+      ceiling_factor * ratio / (std::pow(prediction.distance, 2) + std::pow(ratio, 2.0 / 3)) +
+      tail_field_square / size;
   result.above = std::sqrt(rho * rho + excess) - rho;
   result.scatter = std::sqrt(excess / (4 * degeneracy(model)));
   return result;
@@ -119,8 +121,8 @@ Expectation expect(const Predictions& theory, const MeasuredPoint& point, Quanti
   const double distance = std::min(prediction.distance, rho * rho);
   const int outliers = degeneracy(model);
   if (ratio > largest_expansion * std::pow(distance, 3)) {
-return expect_near_onset(model, prediction, result, quantity, size);
-}
+    return expect_near_onset(model, prediction, result, quantity, size);
+  }
   if (!predicted) return blocked("the theory has no value");
 
   result.expansion = ratio / std::pow(distance, 3);

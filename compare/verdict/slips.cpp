@@ -65,7 +65,8 @@ class SlipSearch {
 
   void try_values(Quantity quantity, const std::function<double(double)>& undo, const std::string& text) {
     const auto given = [&](const MeasuredPoint& point) { return point.values[quantity].has_value(); };
-    if (std::ranges::any_of(data_.points, given)) keep(assess(theory_, mapped(data_, quantity, undo)), 0, text);
+    if (std::ranges::any_of(data_.points, given))
+      keep(assess(theory_, mapped(data_, quantity, undo)), 0, text);
   }
 
   void try_model(const std::function<void(Problem&)>& change, const std::string& text) {
@@ -112,10 +113,11 @@ class SlipSearch {
       });
       best = factors[least - results.begin()];
     }
-    try_theory(theory_.model, best, 6,
-         fmt::format("alpha seems to be off by a factor: the data fit the theory at {:.2f} times the loads "
-                     "given. alpha is P/(KN), with the examples of the first stage",
-                     best));
+    try_theory(
+        theory_.model, best, 6,
+        fmt::format("alpha seems to be off by a factor: the data fit the theory at {:.2f} times the loads "
+                    "given. alpha is P/(KN), with the examples of the first stage",
+                    best));
   }
 
   /// `penalty` stands for the freedom that a slip has to fit.
@@ -161,11 +163,13 @@ std::vector<std::string> diagnose(const Problem& problem, const Predictions& the
 
   const int units = problem.hidden_units;
   if (units > 1) {
-    search.try_theory(theory.model, 1.0 / units, 0,
+    search.try_theory(
+        theory.model, 1.0 / units, 0,
         fmt::format(
             "alpha seems to be P/N, where it should be P/(KN): the data agree once it is divided by K = {}",
             units));
-    search.try_theory(theory.model, units, 2, fmt::format("alpha seems to be divided by K = {} once too often", units));
+    search.try_theory(theory.model, units, 2,
+                      fmt::format("alpha seems to be divided by K = {} once too often", units));
   }
   search.try_any_factor();
 

@@ -15,20 +15,21 @@
 namespace rhochi::compare::testing {
 namespace {
 
-constexpr std::array<std::pair<const char*, const char*>, 12> models = {{
+constexpr std::size_t rated_models = 8;  // the first ones; rates take longer than allowances
+constexpr std::array<std::pair<const char*, const char*>, 13> models = {{
     {"K = 3", "K = 3"},
     {"K = 2, tanh", "K = 2\nactivation = 'tanh(x)'"},
-    {"K = 5, centred F", "K = 5\nweight = 'x^2 - mu2'"},
-    {"K = 3, noise 0.3", "K = 3\nnoise = 0.3"},
-    {"K = 3, whitened", "K = 3\nwhiten = true"},
-    {"K = 3, optimal F", "K = 3\nweight = 'optimal'"},
+    {"K = 4, centred F", "K = 4\nweight = 'x^2 - mu2'"},
+    {"K = 3, whitened, noise", "K = 3\nwhiten = true\nnoise = 0.3"},
     {"K = 3, sign", "K = 3\nactivation = 'sign(x)'"},
     {"K = 3, ReLU", "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'"},
-    {"K = 3, ReLU, mean",
-     "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'\nsector = 'mean'"},
     {"K = 1, square", "K = 1\nactivation = 'x^2'\nweight = 'step(x - 1)'"},
+    {"K = 3, classification", "K = 3\ntask = 'classification'\nsecond-stage = 'none'"},
+    {"K = 3, optimal F", "K = 3\nweight = 'optimal'"},
+    {"K = 1, square, optimal F", "K = 1\nactivation = 'x^2'\nweight = 'optimal'"},
     {"K = 2, square", "K = 2\nactivation = 'x^2'\nweight = 'tanh(x - 1)'"},
-    {"K = 3, classification", "K = 3\ntask = 'classification'"},
+    {"K = 4, mean sector", "K = 4\nsector = 'mean'"},
+    {"K = 3, ReLU, mean sector", "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'\nsector = 'mean'"},
 }};
 
 Experiment around_threshold(const char* toml, const std::vector<double>& multiples) {
@@ -42,8 +43,8 @@ Experiment around_threshold(const char* toml, const std::vector<double>& multipl
 void measure_allowances(int trials, bool every_point) {
   fmt::print("| model | rho | r | eps_g | outlier | rho below the onset |\n|---|---|---|---|---|---|\n");
   for (const auto& [name, toml] : models) {
-    Experiment experiment = around_threshold(toml, {0.3, 0.7, 1, 1.3, 1.7, 2.5, 4, 10});
-    experiment.input_sizes = {40, 160};
+    Experiment experiment = around_threshold(toml, {0.3, 1, 1.7, 3, 8});
+    experiment.input_sizes = {40, 120};
     experiment.trials = trials;
     experiment.simulation.one_pass = true;
     const Measurements data = to_measurements(run_simulation(experiment));
@@ -53,7 +54,7 @@ void measure_allowances(int trials, bool every_point) {
     for (const MeasuredPoint& point : data.points) {
       for (const Quantity quantity : quantities) {
         const Expectation expected = expect(theory, point, quantity);
-        if (!expected.value || std::isinf(expected.above)) continue;
+        if (!point.values[quantity] || !expected.value || std::isinf(expected.above)) continue;
         const Estimate measured = point.values[quantity].value_or(Estimate{});
         const double bias = measured.value - *expected.value;
         const bool regular = expected.obstacle.empty();
@@ -85,8 +86,8 @@ void measure_rates(int seeds) {
   fmt::print("| model | right: own run | one pass, two N | rho alone | one trial |");
   for (const Slip& slip : slips_at(1)) fmt::print(" {} |", slip.name);
   fmt::print("\n|---|---|---|---|---|---|---|---|---|---|---|\n");
-  for (const auto& [name, toml] : models) {
-    Experiment experiment = around_threshold(toml, {0.5, 1, 1.5, 2, 3, 5});
+  for (const auto& [name, toml] : std::span(models).first(rated_models)) {
+    Experiment experiment = around_threshold(toml, {0.5, 1, 2, 3, 5});
     const Problem& problem = experiment.problem;
     const std::vector<Slip> slips = slips_at(problem.hidden_units);
     std::array<int, 4> passes{};
@@ -99,9 +100,9 @@ void measure_rates(int seeds) {
         experiment.simulation.one_pass = one_pass;
         return to_measurements(run_simulation(experiment));
       };
-      const Measurements own = run({200}, 5, false);
-      const std::array right = {own, run({100, 200}, 5, true), as_users_data(own, {Quantity::rho}),
-                                run({200}, 1, false)};
+      const Measurements own = run({150}, 5, false);
+      const std::array right = {own, run({75, 150}, 3, true), as_users_data(own, {Quantity::rho}),
+                                run({150}, 1, false)};
       for (std::size_t k = 0; k < right.size(); ++k) {
         const Verdict verdict = judge(problem, right[k], 1e-5);
         passes[k] += verdict.outcome == Outcome::agrees ? 1 : 0;
@@ -138,7 +139,7 @@ int main(int argc, char** argv) {
     return 2;
   }
   if (words[0] == "allowances") {
-    measure_allowances(words.size() > 1 ? std::stoi(words[1]) : 200, words.size() > 2);
+    measure_allowances(words.size() > 1 ? std::stoi(words[1]) : 100, words.size() > 2);
   } else {
     measure_rates(words.size() > 1 ? std::stoi(words[1]) : 20);
   }

@@ -1,0 +1,49 @@
+// alpha_c against K.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compare/figures/plots.hpp"
+
+namespace rhochi::compare {
+
+std::optional<Figure> threshold_figure(const ThresholdResult& result) {
+  std::vector<ThresholdRow> rows = result.rows;
+  std::ranges::sort(rows, {}, &ThresholdRow::hidden_units);
+  Table table{{{"K"}, {"alpha_c", "_error"}, {"alpha_c_large_k", "_error"}}};
+  std::vector<double> loads;
+  for (const ThresholdRow& row : rows) {
+    table.rows.push_back({cell(row.hidden_units), cell(row.threshold.critical_load), cell(row.large_k)});
+    for (const auto& load : {row.threshold.critical_load, row.large_k}) {
+      if (load) loads.push_back(load->value);
+    }
+  }
+  if (loads.empty()) return std::nullopt;
+  const double fewest = rows.front().hidden_units;
+  const double most = rows.back().hidden_units;
+  const auto [low, high] = std::ranges::minmax(loads);
+  const bool wide = most > 30 * fewest && rows[rows.size() / 2].hidden_units < most / 4;
+  Figure figure{result.experiment.title,
+                wide ? Axis{units_markup, fewest / 1.3, most * 1.3, true}
+                     : Axis{units_markup, 0, most * 1.04 + 0.3, false, std::max(1.0, round_step(most, 6))},
+                {{wide && high > 10 * low ? Axis{critical_markup, low / 1.5, high * 1.5, true}
+                                          : Axis{critical_markup, 0, high * 1.08}}}};
+  auto& series = figure.panels.front().series;
+  if (std::ranges::any_of(rows, [](const ThresholdRow& row) { return row.large_k.has_value(); })) {
+    series.push_back({"curve.csv",
+                      "K",
+                      "alpha_c_large_k",
+                      "",
+                      rows.size() > 1 ? Mark::dashes : Mark::points,
+                      0,
+                      {fmt::format("large {}", units_markup)}});
+  }
+  if (!result.experiment.large_k) {
+    series.push_back(
+        {"curve.csv", "K", "alpha_c", "", rows.size() > 40 ? Mark::line : Mark::points, 1, {"exact"}});
+  }
+  figure.tables["curve.csv"] = table;
+  return figure;
+}
+
+}  // namespace rhochi::compare
