@@ -67,8 +67,10 @@ std::string disagreement_message(const Assessment& result, bool one_pass) {
 std::string summary_message(const Assessment& result, Status status, bool one_pass) {
   if (result.outcome == Outcome::disagrees) return disagreement_message(result, one_pass);
   if (result.outcome == Outcome::inconclusive) {
-    return fmt::format("{} can be judged.{}", result.agreeing > 0 ? "Only r, which does not depend on the eigenvectors," : "No value",
- status == Status::ok ? " Use a larger N, more trials, or loads further above alpha_c." : "");
+    return fmt::format(
+        "{} can be judged.{}",
+        result.agreeing > 0 ? "Only r, which does not depend on the eigenvectors," : "No value",
+        status == Status::ok ? " Use a larger N, more trials, or loads further above alpha_c." : "");
   }
   std::string text = fmt::format("{} of {} values can be judged, and none lies beyond its limit.",
                                  result.agreeing, result.residuals.size());

@@ -121,7 +121,9 @@ Figure spectrum_figure(const SpectrumResult& result) {
     const std::span all(result.sample->eigenvalues);
     const UnitCount& count = result.sample->count;
     const auto clear = count.side == Side::smallest ? all.first(count.outliers) : all.last(count.outliers);
-    mark({clear.begin(), clear.end()}, Mark::stems, 0.1, count.hidden_units ? fmt::format("outliers: {} = {}", units_markup, *count.hidden_units) : "outliers");
+    mark({clear.begin(), clear.end()}, Mark::stems, 0.1,
+         count.hidden_units ? fmt::format("outliers: {} = {}", units_markup, *count.hidden_units)
+                            : "outliers");
   }
   for (const Sector sector : {Sector::difference, Sector::mean}) {
     std::vector<double> values;

@@ -21,8 +21,10 @@ double left_margin_of(const Figure& figure) {
   std::size_t longest = 3;
   for (const Panel& panel : figure.panels) {
     const double step = panel.y.tick_step.value_or(0.001);
-    for (const double end : {panel.y.from.value_or(0) + step, panel.y.to.value_or(1), panel.y.to.value_or(1) - step}) {
-      longest = std::max(longest, panel.y.logarithmic ? 4 : fmt::format("{:g}", step * std::floor(end / step)).size());
+    for (const double end :
+         {panel.y.from.value_or(0) + step, panel.y.to.value_or(1), panel.y.to.value_or(1) - step}) {
+      longest = std::max(longest,
+                         panel.y.logarithmic ? 4 : fmt::format("{:g}", step * std::floor(end / step)).size());
     }
   }
   return 21 + 4.5 * static_cast<double>(longest);
@@ -148,7 +150,8 @@ std::string gnuplot_script(const Figure& figure) {
     script += plot_command(panel, i == 0 ? legend.entries : "") + "  unset label; unset key\n";
   }
   if (figure.inset) {
-    script += inset_commands(*figure.inset, left_margin, (frames_top - panel_height) / height, frames_top / height);
+    script +=
+        inset_commands(*figure.inset, left_margin, (frames_top - panel_height) / height, frames_top / height);
   }
   return script + "  unset multiplot; unset output; unset arrow; unset label\n}\n";
 }

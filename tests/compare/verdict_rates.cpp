@@ -29,7 +29,8 @@ constexpr std::array<std::pair<const char*, const char*>, 13> models = {{
     {"K = 1, square, optimal F", "K = 1\nactivation = 'x^2'\nweight = 'optimal'"},
     {"K = 2, square", "K = 2\nactivation = 'x^2'\nweight = 'tanh(x - 1)'"},
     {"K = 4, mean sector", "K = 4\nsector = 'mean'"},
-    {"K = 3, ReLU, mean sector", "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'\nsector = 'mean'"},
+    {"K = 3, ReLU, mean sector",
+     "K = 3\nactivation = 'max(x,0) - 1/sqrt(2*pi)'\nweight = 'tanh(x)'\nsector = 'mean'"},
 }};
 
 Experiment around_threshold(const char* toml, const std::vector<double>& multiples) {
