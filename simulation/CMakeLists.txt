@@ -1,5 +1,6 @@
 rhochi_library(simulation FOLDERS simulation SOURCES
-  baseline.cpp options.cpp sample_spectrum.cpp simulate.cpp
+  baseline.cpp estimator.cpp options.cpp sample_spectrum.cpp simulate.cpp
+  arrays/shuffled_count.cpp arrays/white_table.cpp
   first_stage/bulk_limit.cpp first_stage/dense_eigen.cpp first_stage/directions.cpp first_stage/krylov.cpp
   first_stage/moments.cpp first_stage/sample_matrix.cpp first_stage/symmetric_product.cpp
   first_stage/unit_count.cpp first_stage/weighted_sum.cpp
@@ -18,7 +19,7 @@ target_link_libraries(rhochi_simulation PUBLIC rhochi::model
   PRIVATE fmt::fmt Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
 # The compiler must not fuse a * b + c, or the examples would depend on the instruction set.
 target_compile_options(rhochi_simulation PRIVATE -ffp-contract=off)
-set_target_properties(rhochi_simulation PROPERTIES UNITY_BUILD_BATCH_SIZE 18)
+set_target_properties(rhochi_simulation PROPERTIES UNITY_BUILD_BATCH_SIZE 20)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_sources(rhochi_simulation PRIVATE kernels/avx2.cpp kernels/avx512.cpp)

@@ -47,9 +47,7 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
       spectrum.count =
           sim::count_units(matrix, side, sim::bulk_limit(weights, job.input_size, side, model.whiten));
     } else {
-      spectrum.count = {
-          .side = side,
-          .message = "correlated inputs have outliers of their own: whiten them to count the hidden units"};
+      spectrum.count = {.side = side, .message = std::string(sim::whiten_to_count)};
     }
   };
   sim::run_tasks({{work}}, options.resources, monitor);

@@ -46,6 +46,7 @@ LanczosSampler::LanczosSampler(const Model& model, const Coordinates& coordinate
       examples_(static_cast<double>(coordinates.examples)),
       basis_(model, coordinates, precision, context),
       stream_(context.kernels(), coordinates, Purpose::lanczos_bartlett),
+starts_(context.kernels(), coordinates, Purpose::eigenvector_start),
       projected_(model.hidden_units, 0) {
   const PassProducts found = basis_.start();
   absorb(found);
@@ -126,7 +127,7 @@ Eigenpairs LanczosSampler::extreme(Side side, int count) {
     const Index axes = rows_.cols();
     const DenseEigen solver(projected_.topRows(revealed_), context_);
     const Eigenpairs ritz =
-        solver.extreme(side, static_cast<int>(std::min(Index{count} + 1, revealed_)), stream_);
+        solver.extreme(side, static_cast<int>(std::min(Index{count} + 1, revealed_)), starts_);
     const MatrixXd residuals = projected_.bottomRows(axes) * ritz.vectors;
     const VectorXd gaps = (ritz.values.head(count).array() - ritz.values(ritz.values.size() - 1)).abs();
     const bool settled = axes == 0 || (residuals.leftCols(count).colwise().norm().transpose().array() <

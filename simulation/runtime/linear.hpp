@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <functional>
 #include <span>
 #include <type_traits>
 
@@ -47,6 +48,6 @@ inline int pieces(Index total, Index piece) { return static_cast<int>((total + p
 
 /// Gram-Schmidt on vectors known by their Gram matrix: returns T with T^T gram T = 1. A vector that
 /// depends on the earlier ones is left out, so T can have fewer columns.
-MatrixXd orthonormaliser(const MatrixXd& gram);
+MatrixXd orthonormaliser(const MatrixXd& gram, const std::function<void()>& between_columns = {});
 
 }  // namespace rhochi::sim

@@ -58,7 +58,10 @@ class SquaredLoss {
       residual = vote - labels;
       by_sum = residual * (1 - vote.square()) * sharpness;
     } else {
-      residual = point(gain + 1) + (point(gain) * norm * sum - labels) / spread;
+      // The gain acts about the mean output, so that a constant in h does not tie it to the offset.
+      const double mean = architecture_.hidden_units * architecture_.activation.mean;
+      sum -= mean;
+      residual = point(gain + 1) + ((mean + point(gain) * sum) * norm - labels) / spread;
       by_sum = residual * (point(gain) * norm / spread);
       if (architecture_.free_output) {
         sums(gain) += (residual * sum).sum() * norm / spread;
@@ -78,15 +81,22 @@ class SquaredLoss {
 };
 
 /// Short fits on a part of the sample, judged on all of it, until the lowest minimum has been found three
-/// times. Where the units' signs are unknown, reversing one of them is then tried as well.
+/// times. Where the units' signs are unknown, false minima are common: then all the
+/// starts are tried, and each unit is also reversed and redrawn.
 VectorXd best_of_starts(const Architecture& architecture, const Sample& sample, Stream& stream,
                         const Context& context) {
   const Index units = architecture.hidden_units;
   const Index dimensions = sample.inputs.cols();
   const Index examples = sample.labels.size();
-  const Index few = std::min(examples, (architecture.rough() ? 200 : 100) * (units * dimensions + 4));
-  const SquaredLoss quick(architecture, architecture.activation.soft, sample, few, context);
-  const SquaredLoss whole(architecture, architecture.activation.soft, sample, examples, context);
+  const Activation& h = architecture.activation;
+  const bool signs_unknown = (!architecture.hebb_first || architecture.free_output) && !h.even;
+  const Index few = std::min(examples, (signs_unknown          ? 400
+                                        : architecture.rough() ? 200
+                                                               : 100) *
+                                           (units * dimensions + 4));
+  const Spline& spline = h.jumps || architecture.hebb_first ? h.soft : h.fine;
+  const SquaredLoss quick(architecture, spline, sample, few, context);
+  const SquaredLoss whole(architecture, spline, sample, examples, context);
   VectorXd best;
   double lowest = std::numeric_limits<double>::infinity();
   int times_found = 0;
@@ -102,15 +112,14 @@ VectorXd best_of_starts(const Architecture& architecture, const Sample& sample, 
     }
   };
   VectorXd start(units * dimensions + 2);
-  for (int attempt = 0; attempt < 12 && times_found < 3; ++attempt) {
+  for (int attempt = 0; attempt < 12 && (times_found < 3 || signs_unknown); ++attempt) {
     start << random_start(architecture, dimensions, stream).reshaped(), 1, 0;
     descend_from(architecture.free_output && attempt % 2 == 1 ? -start : start);
   }
-  const bool signs_unknown =
-      (!architecture.hebb_first || architecture.free_output) && !architecture.activation.even;
-  for (Index attempt = 0; signs_unknown && attempt < 2 * units; ++attempt) {
+  for (Index attempt = 0; signs_unknown && attempt < 3 * units; ++attempt) {
     start = best;
-    MatrixXd::Map(start.data(), units, dimensions).row(attempt % units) *= -1;
+    auto unit = MatrixXd::Map(start.data(), units, dimensions).row(attempt % units);
+    unit = attempt / units == 1 ? stream.normals(1, dimensions).normalized() : -unit.normalized();
     descend_from(start);
   }
   return best;
@@ -144,7 +153,8 @@ Student fit_batch(const Architecture& architecture, const Sample& sample, Stream
   const Index gain = point.size() - 2;
   Student student{.weights = point.head(gain).reshaped(architecture.hidden_units, sample.inputs.cols()),
                   .gain = point(gain),
-                  .offset = point(gain + 1) * std::sqrt(h.variance)};
+                  .offset = point(gain + 1) * std::sqrt(h.variance) +
+                            (1 - point(gain)) * std::sqrt(architecture.hidden_units) * h.mean};
   if (!architecture.rough() || student.gain == 0) return student;
 
   constexpr int passes = 6;

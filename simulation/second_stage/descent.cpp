@@ -75,27 +75,31 @@ MatrixXd descend_rough_loss(const Architecture& architecture, MatrixXd weights, 
 MatrixXd fit_online(const Architecture& architecture, const Sample& sample, Stream& stream,
                     const Context& context) {
   const Index examples = sample.labels.size();
-  const bool classifies = architecture.task == Task::classification;
+  const Activation& h = architecture.activation;
+  Architecture linear_output = architecture;
+  linear_output.task = Task::regression;
   MatrixXd weights = random_start(architecture, sample.inputs.cols(), stream);
   const auto dimensions = static_cast<double>(weights.cols());
-  // In regression the Hessian's trace is about dimensions <h'^2>, which bounds a stable rate.
-  const double first_rate =
-      classifies ? 0.1 / dimensions : 0.5 / (dimensions * architecture.activation.steepness);
   Sample example;
   for (Index n = 0; n < examples; ++n) {
     if (n % 256 == 0) context.check_stop();
     const double left = 1 - static_cast<double>(n) / static_cast<double>(examples);
+    // At first the units only turn towards their teachers. Left free, they would merge on the plateau.
+    const bool turning = left > 0.6 && weights.cols() == weights.rows();
+    const bool perceptron = architecture.task == Task::classification && !turning;
     example.inputs = sample.inputs.row(n);
     example.labels = sample.labels.segment(n, 1);
-    const double band = architecture.rough() ? 0.2 + 0.6 * left : 1e-4;
-    MatrixXd step = loss_gradient(architecture, weights, example, band, classifies);
+    if (architecture.task == Task::classification && turning) example.labels *= std::sqrt(h.variance);
+    const double band = architecture.rough() ? 0.2 + 0.8 * left : 1e-4;
+    MatrixXd step =
+        loss_gradient(perceptron ? architecture : linear_output, weights, example, band, perceptron);
     if (architecture.rough()) step = weights.rowwise().squaredNorm().asDiagonal() * step;
-    step *= first_rate * left * left;
+    // The squared error's Hessian has a trace of about dimensions <h'^2>, which bounds a stable rate.
+    step *= (perceptron ? 0.15 : 0.5 / h.steepness) / dimensions * left * left;
     weights -= step / std::max(1.0, step.norm() / (0.3 * weights.norm()));  // an unbounded h can overshoot
-    if (left > 0.6 && weights.cols() == weights.rows()) {
-      // While the units turn towards their teachers, keep them orthonormal: free, they would first merge.
-      weights += 0.1 * (weights - weights * (weights.transpose() * weights)) /
-                 std::max(1.0, weights.squaredNorm() / dimensions);
+    if (turning) {
+      const MatrixXd skew = weights - weights * (weights.transpose() * weights);
+      weights += 0.1 / std::max(1.0, weights.squaredNorm() / dimensions) * skew;
     }
   }
   return weights;

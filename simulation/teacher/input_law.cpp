@@ -53,7 +53,9 @@ void validate(const Covariance& covariance, int input_size) {
     const double limit = std::log(1e12) / std::log(input_size);
     require(std::abs(c) <= limit, fmt::format("within {:.3g} of 0 at N = {}", limit, input_size));
   }
-  if (covariance.kind == CovarianceKind::matrix) validate_entries(covariance.matrix, input_size);
+  if (covariance.kind != CovarianceKind::matrix) return;
+  validate_entries(covariance.matrix, input_size);
+  if (input_size <= 2000) const InputLaw factorised(covariance);  // larger ones take too long to try twice
 }
 
 InputLaw::InputLaw(const Covariance& covariance) : kind_(covariance.kind), parameter_(covariance.parameter) {

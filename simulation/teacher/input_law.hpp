@@ -6,7 +6,7 @@
 
 namespace rhochi::sim {
 
-/// Throws InputError for all that can be seen without factorising a matrix.
+/// Throws InputError unless it is a covariance; for a large matrix, only as far as its entries show.
 void validate(const Covariance& covariance, int input_size);
 
 class InputLaw {

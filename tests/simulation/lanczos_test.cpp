@@ -1,0 +1,100 @@
+#include <doctest/doctest.h>
+
+#include "models.hpp"
+#include "theory/model/errors.hpp"
+
+namespace rhochi::models {
+namespace {
+
+using Reading = std::function<double(const Trial&)>;
+
+/// Kolmogorov and Smirnov's test of two equally large samples, at the level 1e-3.
+bool same_distribution(const std::vector<Trial>& first, const std::vector<Trial>& second,
+                       const Reading& read) {
+  std::vector<std::pair<double, int>> merged;
+  merged.reserve(2 * first.size());
+  for (const Trial& trial : first) merged.emplace_back(read(trial), 1);
+  for (const Trial& trial : second) merged.emplace_back(read(trial), -1);
+  std::ranges::sort(merged);
+  int lead = 0;
+  int longest = 0;
+  for (const auto& [value, sample] : merged) longest = std::max(longest, std::abs(lead += sample));
+  return longest < std::sqrt(std::log(2 / 1e-3) * static_cast<double>(first.size()));
+}
+
+void check_engines_agree(const Model& model, int size, double load, int trials,
+                         SecondStage stage = SecondStage::none) {
+  CAPTURE(size);
+  CAPTURE(load);
+  const auto direct = trials_at(model, size, load, trials, {.second_stage = stage});
+  const auto lanczos =
+      trials_at(model, size, load, trials, {.engine = Engine::lanczos, .second_stage = stage});
+  CHECK(summarise(lanczos).front().unconverged == 0);
+  CHECK(same_distribution(direct, lanczos, &Trial::overlap));
+  CHECK(same_distribution(direct, lanczos, &Trial::hebb_overlap));
+  CHECK(same_distribution(direct, lanczos, &Trial::outlier));
+  if (stage == SecondStage::none) return;
+  CHECK(same_distribution(direct, lanczos, [](const Trial& trial) { return *trial.generalisation_error; }));
+}
+
+}  // namespace
+
+TEST_CASE("the Lanczos engine has the direct engine's distribution") {
+  check_engines_agree(paper(3), 30, 10, 2000);
+  check_engines_agree(paper(3), 4, 5, 3000);       // the axes run out at once
+  check_engines_agree(centred(2), 120, 1.5, 600);  // below the transition, and it stops before they do
+  check_engines_agree(centred(2), 25, 0.4, 2000);  // fewer examples than inputs
+  check_engines_agree(relu(3), 30, 6, 1000);
+  check_engines_agree(even(2), 30, 2, 1000);
+  check_engines_agree(even(1), 20, 3, 1000);
+  check_engines_agree(classifier(2, HebbField::exact), 30, 10, 1000);
+  check_engines_agree(paper(2), 15, 8, 600, SecondStage::exact);
+}
+
+TEST_CASE("that test does see a load that is a tenth too high") {
+  const auto direct = trials_at(paper(3), 30, 10, 1000, first_stage_only());
+  CHECK_FALSE(same_distribution(direct, trials_at(paper(3), 30, 11, 1000, first_stage_only(Engine::lanczos)),
+                                &Trial::outlier));
+}
+
+TEST_CASE("the default tolerance and float32 leave a trial's digits alone") {
+  SimulationOptions strict = first_stage_only(Engine::lanczos);
+  strict.lanczos_tolerance = 1e-8;
+  strict.precision = Precision::float64;
+  for (const double load : {5.0, 9.0, 500.0}) {
+    const Trial expected = trials_at(paper(3), 300, load, 1, strict).front();
+    for (const InstructionSet set : available_instruction_sets()) {
+      SimulationOptions usual = first_stage_only(Engine::lanczos);
+      usual.resources.instruction_set = set;
+      const Trial found = trials_at(paper(3), 300, load, 1, usual).front();
+      CHECK(std::abs(found.overlap - expected.overlap) < 1e-5);
+      CHECK(std::abs(found.outlier - expected.outlier) < 1e-7);
+    }
+  }
+}
+
+TEST_CASE("a trial that runs out of steps, memory or digits says so") {
+// About one trial in 50 has a weight so large that it swamps the others.
+CHECK(summary_at(phase_retrieval(), 20, 3, 500, first_stage_only(Engine::lanczos)).unconverged > 0);
+  SimulationOptions options = first_stage_only(Engine::lanczos);
+  options.lanczos_steps = 4;
+  CHECK(summary_at(paper(3), 500, 9, 2, options).unconverged == 2);
+  options.lanczos_steps = 400;
+  options.resources.memory_bytes = 12e6;
+  CHECK(summary_at(paper(3), 2000, 5, 1, options).unconverged == 1);
+}
+
+TEST_CASE("the Lanczos engine refuses what it cannot sample exactly") {
+  const auto check_refused = [](const Model& model, double load, SimulationOptions options,
+                                const char* cause) {
+    options.engine = Engine::lanczos;
+    CHECK_THROWS_WITH_AS(trials_at(model, 50, load, 1, options), doctest::Contains(cause), InputError);
+  };
+  check_refused(whitened(3), 10, {}, "whitening");
+  check_refused(classifier(3), 10, {}, "running Hebb");
+  check_refused(paper(3), 10, {.covariance = {Covariance::Kind::ar1, 0.5}}, "correlated inputs");
+  check_refused(paper(3), 10, {.one_pass = true}, "one-pass");
+  check_refused(paper(3), 0.2, {}, "degenerate zero");
+}
+
+}  // namespace rhochi::models
