@@ -46,7 +46,7 @@ LanczosSampler::LanczosSampler(const Model& model, const Coordinates& coordinate
       examples_(static_cast<double>(coordinates.examples)),
       basis_(model, coordinates, precision, context),
       stream_(context.kernels(), coordinates, Purpose::lanczos_bartlett),
-starts_(context.kernels(), coordinates, Purpose::eigenvector_start),
+      starts_(context.kernels(), coordinates, Purpose::eigenvector_start),
       projected_(model.hidden_units, 0) {
   const PassProducts found = basis_.start();
   absorb(found);

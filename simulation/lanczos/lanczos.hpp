@@ -43,7 +43,7 @@ class LanczosSampler final : public Eigenproblem {
   double examples_;
   ExampleBasis basis_;
   Stream stream_;
-Stream starts_;
+  Stream starts_;
 
   int steps_ = 0;
   Index revealed_ = 0;   // axes whose columns of X are known

@@ -74,8 +74,8 @@ TEST_CASE("the default tolerance and float32 leave a trial's digits alone") {
 }
 
 TEST_CASE("a trial that runs out of steps, memory or digits says so") {
-// About one trial in 50 has a weight so large that it swamps the others.
-CHECK(summary_at(phase_retrieval(), 20, 3, 500, first_stage_only(Engine::lanczos)).unconverged > 0);
+  // About one trial in 50 has a weight so large that it swamps the others.
+  CHECK(summary_at(phase_retrieval(), 20, 3, 500, first_stage_only(Engine::lanczos)).unconverged > 0);
   SimulationOptions options = first_stage_only(Engine::lanczos);
   options.lanczos_steps = 4;
   CHECK(summary_at(paper(3), 500, 9, 2, options).unconverged == 2);

@@ -23,8 +23,8 @@ TEST_CASE("the normals are Box-Muller on Random123's Threefry") {
   double worst = 0;
   for (std::size_t n = 0; n < found.size(); ++n) {
     const std::uint64_t counter = 16 * (first + n / 64) + n % 16;
-    const auto words =
-        r123::Threefry4x32()({{std::uint32_t(counter), std::uint32_t(counter >> 32), 5, 6}}, {{1, 0xFFFFFFFF, 3, 4}});
+    const auto words = r123::Threefry4x32()({{std::uint32_t(counter), std::uint32_t(counter >> 32), 5, 6}},
+                                            {{1, 0xFFFFFFFF, 3, 4}});
     const std::uint32_t radial = words[n % 64 / 32 * 2];
     const std::uint32_t angular = words[n % 64 / 32 * 2 + 1];
     const double u = static_cast<float>(radial >> 1) * 0x1p-31 + 0x1p-32;

@@ -91,15 +91,27 @@ TEST_CASE("label noise lowers the Hebb overlap as r = (1 + <tau^2> / (delta <tau
   }
 }
 
-TEST_CASE("for ReLU each sector finds its own outliers, though they share a side") {
-  Model mean = relu(3);
-  mean.sector = Sector::mean;
-  const Summary differences = summary_at(relu(3), 150, 100, 4, first_stage_only());
-  const Summary symmetric = summary_at(mean, 150, 100, 4, first_stage_only());
-  CHECK(symmetric.outlier.value > differences.outlier.value);
-  CHECK(symmetric.overlap.value > 0.95);
-  // rho would not show a displaced vector, but a student without it stays near eps_g = 0.02.
-  CHECK(summary_at(relu(3), 150, 100, 4, {}).generalisation_error->value < 0.005);
+// The values in these two are from `rhochi theory`, with which the simulation shares no code.
+TEST_CASE("for ReLU each sector finds its own outliers, though the mean one lies just further out") {
+  const SimulationOptions options = {.engine = Engine::lanczos, .second_stage = SecondStage::exact};
+  Model model = relu(3);
+  const Summary differences = summary_at(model, 2000, 4, 10, options);
+  check_near(differences.overlap, 0.616914, 2000);
+  check_near(differences.outlier, 0.276880, 2000);
+  check_near(*differences.generalisation_error, 0.0539175, 2000);
+  model.sector = Sector::mean;
+  const Summary mean = summary_at(model, 2000, 4, 10, options);
+  check_near(mean.overlap, 0.542251, 2000);
+  check_near(*mean.generalisation_error, 0.101173, 2000);
+}
+
+TEST_CASE("without a Hebb signal, the mean sector's eigenvector takes its place") {
+  const Model model = {.hidden_units = 2,
+                       .activation = [](double x) { return x * x * x - 3 * x; },
+                       .weight = [](double x) { return std::tanh(x * x / 6); }};
+  const Summary found = summary_at(model, 100, 400, 12, {.second_stage_examples = 20000});
+  check_near(found.overlap, 0.939493, 100);
+  check_near(*found.generalisation_error, 0.552089, 100);
 }
 
 TEST_CASE("for even h all K outliers belong to either sector") {
@@ -116,8 +128,8 @@ TEST_CASE("scaling F changes the eigenvalues alone, and an unset side is found")
   for (const Engine engine : {Engine::direct, Engine::lanczos}) {
     const Trial plain = trials_at(paper(3), 90, 30, 1, first_stage_only(engine)).front();
     // A change of sign gives the Lanczos engine another sample from the same law.
-const double sign = engine == Engine::direct ? -1 : 1;
-for (const double factor : {1e-60, sign, sign * 1e60}) {
+    const double sign = engine == Engine::direct ? -1 : 1;
+    for (const double factor : {1e-60, sign, sign * 1e60}) {
       const Model scaled = {
           .hidden_units = 3, .activation = erf_unit, .weight = [=](double x) { return factor * x * x; }};
       const Trial found = trials_at(scaled, 90, 30, 1, first_stage_only(engine)).front();

@@ -55,13 +55,4 @@ TEST_CASE("a linear committee's best error is (1 - r^2) / 2") {
   }
 }
 
-TEST_CASE("without a Hebb signal, eigenvectors span the whole teacher space") {
-  const Model model = {.hidden_units = 2,
-                       .activation = [](double x) { return x * x * x - 3 * x; },
-                       .weight = [](double x) { return std::tanh(x * x / 6); }};
-  const Summary found = summary_at(model, 40, 400, 4, {.second_stage_examples = 20000});
-  CHECK(found.hebb_overlap.value < 0.5);
-  CHECK(found.generalisation_error->value < 0.15);  // a student that misses one unit has 1.5
-}
-
 }  // namespace rhochi::models
