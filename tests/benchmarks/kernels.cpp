@@ -1,0 +1,87 @@
+// One core's speed in the hot loops, for each instruction set: bench_kernels [BLAS_LIBRARY.so ...].
+// A library that is named is loaded and its ssyrk timed on the same problem.
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ctime>
+#include <functional>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "simulation/runtime/buffer.hpp"
+#include "simulation/runtime/machine.hpp"
+
+namespace {
+
+using namespace rhochi;
+using namespace rhochi::sim;
+
+constexpr int size = 2000;
+constexpr int examples = 512;
+constexpr double gigaflops = 1e-9 * size * size * examples;
+
+/// The least CPU time, which other programs disturb least.
+double best_seconds(const std::function<void()>& work, int repeats = 40) {
+  double best = 1e9;
+  for (int i = 0; i < repeats; ++i) {
+    const std::clock_t start = std::clock();
+    work();
+    best = std::min(best, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+  }
+  return best;
+}
+
+template <class Real>
+double update_speed(const RankKernels<Real>& kernels, const float* inputs) {
+  constexpr int band = 192;
+  constexpr std::ptrdiff_t stride = (examples + 1) * panel_bytes / sizeof(Real);
+  Buffer packed;
+  Buffer sum;
+  const Panels<Real> panels = {packed.reserve<Real>((examples + 1) * size), stride, examples, examples / 2};
+  const Rows<double> matrix = {sum.reserve<double>(size * size), size, size, size};
+  std::fill_n(matrix.data, size * size, 0);
+  std::vector<int> order(examples);
+  std::iota(order.begin(), order.end(), 0);
+  const std::vector<double> scale(examples, 1);
+  kernels.pack_floats({inputs, size, examples, size}, order.data(), scale.data(), {0, size}, panels);
+  return gigaflops / best_seconds(
+                         [&] {
+                           for (int first = 0; first < size; first += band) {
+                             const int end = std::min(size, first + band);
+                             kernels.update(panels, {first, end}, {0, end}, 1, matrix);
+                           }
+                         },
+                         15);
+}
+
+void time_library(const char* path, const float* inputs) {
+  using Syrk = void (*)(const char*, const char*, const int*, const int*, const float*, const float*,
+                        const int*, const float*, float*, const int*);
+  void* library = nullptr;
+  const double loading = best_seconds([&] { library = dlopen(path, RTLD_NOW); }, 1);
+  const auto syrk = reinterpret_cast<Syrk>(library != nullptr ? dlsym(library, "ssyrk_") : nullptr);
+  if (syrk == nullptr) return fmt::print("{}: cannot load its ssyrk\n", path);
+  std::vector<float> sum(size * size);
+  const float one = 1;
+  const double seconds =
+      best_seconds([&] { syrk("L", "N", &size, &examples, &one, inputs, &size, &one, sum.data(), &size); });
+  fmt::print("{}: {:.0f} GFLOP/s, loads in {:.1f} ms\n", path, gigaflops / seconds, 1e3 * loading);
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  std::vector<float> inputs(size * examples);
+  fmt::print("        ns a normal  float32 GFLOP/s  double GFLOP/s\n");
+  for (const InstructionSet set : available_instruction_sets()) {
+    const Kernels& kernels = kernels_for(set);
+    const double drawing =
+        best_seconds([&] { kernels.normals({}, 0, inputs.size() / normals_per_group, inputs.data()); });
+    fmt::print("{:8}{:11.2f}{:17.0f}{:16.0f}\n", to_string(set), 1e9 * drawing / (size * examples),
+               update_speed(kernels.rank_float, inputs.data()),
+               update_speed(kernels.rank_double, inputs.data()));
+  }
+  for (const char* path : std::span(arguments, count).subspan(1)) time_library(path, inputs.data());
+}
