@@ -32,7 +32,7 @@ struct Trial {
   /// eps_g less that of the `exact` stage on the same directions: the price of a finite second training set.
   /// In classification both are counted, so a single trial's can be slightly negative.
   double fit_excess = 0;
-  bool converged = true;  ///< false if the Lanczos engine ran out of steps or memory
+  bool converged = true;  ///< false if the Lanczos engine ran out of steps, memory or digits
 };
 
 /// The trials at one (N, alpha). An error is a standard error, and NaN if there is only one trial.

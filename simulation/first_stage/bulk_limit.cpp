@@ -1,6 +1,7 @@
 #include "simulation/first_stage/bulk_limit.hpp"
 
 #include <algorithm>
+#include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 
 #include "simulation/first_stage/eigenproblem.hpp"
@@ -10,14 +11,15 @@ namespace {
 
 constexpr double tracy_widom_99_percent = 2.0234;
 
-/// The lowest value in [low, high] at which `holds` does; it must go on holding above that.
-template <class Predicate>
-double first_true(double low, double high, const Predicate& holds) {
-  for (int halving = 0; halving < 40; ++halving) {
-    const double middle = (low + high) / 2;
-    (holds(middle) ? high : low) = middle;
-  }
-  return high;
+/// The root of a falling function, or the end of [low, high] that is nearest to it.
+double falling_root(const std::function<double(double)>& f, double low, double high) {
+  const double at_low = f(low);
+  if (at_low <= 0) return low;
+  const double at_high = f(high);
+  if (at_high >= 0) return high;
+  std::uintmax_t evaluations = 100;
+  const auto close = [](double a, double b) { return std::abs(a - b) < 1e-10; };
+  return boost::math::tools::toms748_solve(f, low, high, at_low, at_high, close, evaluations).second;
 }
 
 double upper_limit(const Eigen::ArrayXd& weights, double size) {
@@ -25,14 +27,17 @@ double upper_limit(const Eigen::ArrayXd& weights, double size) {
   if (largest == 0) return 0;
   const double top = std::max(weights.maxCoeff(), 0.0);
   const auto examples = static_cast<double>(weights.size());
-  const auto ratios = [&](double l) { return weights / (l - weights); };
-  // The distance from the pole can be of any size, so its logarithm is bisected.
+
+  // The distance from the pole can be of any size, so the search is in its logarithm.
+  const auto excess = [&](double log_distance) {
+    return std::log((weights / (std::exp(log_distance) + (top - weights))).square().sum() / size);
+  };
   const double far = std::log(2 * largest * std::sqrt(examples / size));
-  const double l = top + std::exp(first_true(far - 70, far, [&](double log_distance) {
-                     return ratios(top + std::exp(log_distance)).square().sum() <= size;
-                   }));
-  const double fluctuation = std::cbrt(size + ratios(l).cube().sum());
-  return l * (size + ratios(l).sum() + tracy_widom_99_percent * fluctuation) / examples;
+  const double distance = std::exp(falling_root(excess, far - 70, far));
+  const double l = top + distance;
+  const Eigen::ArrayXd ratios = weights / (distance + (top - weights));
+  const double fluctuation = std::cbrt(size + ratios.cube().sum());
+  return l * (size + ratios.sum() + tracy_widom_99_percent * fluctuation) / examples;
 }
 
 }  // namespace
@@ -45,9 +50,8 @@ double bulk_limit(const VectorXd& weights, int input_size, Side side, bool white
   const double range = top - oriented.minCoeff();
   if (range == 0) return weights(0);
   const auto limit = [&](double log_inverse_depth) { return top - range * std::exp(-log_inverse_depth); };
-  return sign_of(side) * limit(first_true(0, 40, [&](double x) {
-           return upper_limit(oriented - limit(x), input_size) <= 0;
-         }));
+  return sign_of(side) *
+         limit(falling_root([&](double x) { return upper_limit(oriented - limit(x), input_size); }, 0, 40));
 }
 
 }  // namespace rhochi::sim

@@ -41,8 +41,12 @@ double median_of(VectorXd values) {
 
 }  // namespace
 
-MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision precision)
-    : weight_(std::move(weight)), precision_(precision) {
+MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision precision,
+                     std::optional<Side> side)
+    : weight_(std::move(weight)),
+      precision_(precision),
+      side_(side),
+      caps_left_(std::min(8, input_size / 4)) {
   moments_.hebb.setZero(input_size);
   const auto allocate = [&](MatrixXd& matrix) {
     matrix.resize(input_size, input_size);
@@ -51,6 +55,23 @@ MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision pre
   };
   allocate(moments_.weighted);
   if (whiten) allocate(moments_.plain);
+}
+
+/// An example next to a pole of F, on the far side, only forces the wanted eigenvectors to be orthogonal to
+/// its input. A lower weight, still huge, does that as well, and leaves the others' digits in C.
+void MomentSum::cap_poles(VectorXd& weights) {
+  constexpr Index rank = 3;
+  if (!side_ || weights.size() <= rank) return;
+  VectorXd sizes = weights.cwiseAbs();
+  std::nth_element(sizes.begin(), sizes.begin() + rank, sizes.end(), std::greater());
+  const double load =
+      static_cast<double>(moments_.examples + weights.size()) / static_cast<double>(moments_.hebb.size());
+  const double cap = 1e6 * std::max(load, 1.0) * sizes(rank);
+  for (double& weight : weights) {
+    if (cap == 0 || caps_left_ == 0 || (*side_ == Side::largest ? -weight : weight) <= cap) continue;
+    weight = std::copysign(cap, weight);
+    --caps_left_;
+  }
 }
 
 VectorXd MomentSum::add(const ExampleBlock& block, const Context& context) {
@@ -77,7 +98,11 @@ VectorXd MomentSum::add(const ExampleBlock& block, const Context& context) {
     if (moments_.examples == 0) moments_.shift = median_of(weights);
     updater_.add(block, VectorXd::Ones(weights.size()), precision, moments_.plain, context);
   }
-  updater_.add(block, weights.array() - moments_.shift, precision, moments_.weighted, context);
+  VectorXd summed = weights.array() - moments_.shift;
+  cap_poles(summed);
+  moments_.weight_range =
+      std::max(moments_.weight_range, summed.cwiseAbs().maxCoeff() / usual_magnitude(summed));
+  updater_.add(block, summed, precision, moments_.weighted, context);
   for (const double label : block.labels) moments_.label_square_sum += label * label;
   moments_.examples += weights.size();
   return weights;

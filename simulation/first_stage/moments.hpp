@@ -2,9 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "simulation/first_stage/weighted_sum.hpp"
-#include "theory/model/function.hpp"
+#include "theory/model/model.hpp"
 
 namespace rhochi::sim {
 
@@ -12,14 +13,16 @@ struct Moments {
   std::int64_t examples = 0;
   double label_square_sum = 0;
   VectorXd hebb;
-  MatrixXd weighted;  ///< the lower triangle, with the weights F - shift
-  MatrixXd plain;     ///< the lower triangle; empty without whitening
-  double shift = 0;   ///< 0 without whitening
+  MatrixXd weighted;        ///< the lower triangle, with the weights F - shift
+  MatrixXd plain;           ///< the lower triangle; empty without whitening
+  double shift = 0;         ///< 0 without whitening
+  double weight_range = 0;  ///< the largest weight over the usual one, in the worst block
 };
 
 class MomentSum {
  public:
-  MomentSum(int input_size, Function weight, bool whiten, Precision precision);
+  /// `side` promises that only the eigenpairs at that end will be used.
+  MomentSum(int input_size, Function weight, bool whiten, Precision precision, std::optional<Side> side = {});
 
   /// Returns the weights F that it gave the examples.
   VectorXd add(const ExampleBlock& block, const Context& context);
@@ -27,8 +30,12 @@ class MomentSum {
   [[nodiscard]] Moments finish() && { return std::move(moments_); }
 
  private:
+  void cap_poles(VectorXd& weights);
+
   Function weight_;
   Precision precision_;
+  std::optional<Side> side_;
+  Index caps_left_;
   Moments moments_;
   RankUpdater updater_;
 };

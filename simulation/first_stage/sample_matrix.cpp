@@ -68,13 +68,29 @@ const DenseEigen& SampleMatrix::dense() {
 
 VectorXd SampleMatrix::eigenvalues() { return dense().eigenvalues().array() + moments_.shift; }
 
+/// Rounding errors are a share of the largest eigenvalue, which a pole of F can make enormous. With
+/// ordinary weights, eigenvalues that coincide within rounding are truly degenerate.
+void SampleMatrix::require_resolved(Side side) {
+  VectorXd values = dense().eigenvalues();
+  if (side == Side::largest) values.reverseInPlace();
+  const double width = std::abs(values((values.size() + 3) / 4 % values.size()) - values(0));
+  if (moments_.weight_range < 1e9 || width > 1e-13 * values.cwiseAbs().maxCoeff()) return;
+  throw ComputeError(
+      fmt::format("the examples' weights span {:.0f} powers of ten, so rounding swamps the {} eigenvalues: "
+                  "bound the weight with min or max",
+                  std::log10(moments_.weight_range), to_string(side)));
+}
+
 Eigenpairs SampleMatrix::extreme(Side side, int count) {
   const auto apply = [&](const VectorXd& x) {
     return from_inputs(symmetric_product(moments_.weighted, to_inputs(x), context_));
   };
   std::optional<Eigenpairs> pairs;
   if (!dense_) pairs = krylov_extreme(apply, moments_.hebb.size(), side, count, stream_);
-  if (!pairs) pairs = dense().extreme(side, count, stream_);
+  if (!pairs) {
+    require_resolved(side);
+    pairs = dense().extreme(side, count, stream_);
+  }
   pairs->values.array() += moments_.shift;
   return *pairs;
 }

@@ -23,6 +23,9 @@ class SampleMatrix final : public Eigenproblem {
   /// degrees.
   [[nodiscard]] double hebb_statistic() const;
 
+  /// Throws ComputeError if rounding has swamped the eigenvalues on that side.
+  void require_resolved(Side side);
+
  private:
   [[nodiscard]] bool whitens() const { return moments_.plain.size() > 0; }
   [[nodiscard]] VectorXd from_inputs(VectorXd vector) const;

@@ -9,6 +9,7 @@
 namespace rhochi::sim {
 
 UnitCount count_units(SampleMatrix& matrix, Side side, double limit) {
+  matrix.require_resolved(side);
   const VectorXd values = matrix.eigenvalues();
   const auto size = static_cast<int>(values.size());
   // Where the bulk ends in an atom, rounding alone would push some of it past the limit.

@@ -11,18 +11,6 @@ namespace {
 constexpr int band_rows = 192;
 constexpr int band_columns = 768;
 
-/// The lower quartile of the magnitudes that are not zero.
-double usual_magnitude(const VectorXd& weights) {
-  std::vector<double> sizes;
-  for (const double weight : weights) {
-    if (weight != 0) sizes.push_back(std::abs(weight));
-  }
-  if (sizes.empty()) return 1;
-  const auto quartile = sizes.begin() + std::ssize(sizes) / 4;
-  std::ranges::nth_element(sizes, quartile);
-  return *quartile;
-}
-
 template <class Real>
 Panels<Real> make_panels(Buffer& storage, int size, int count, int negatives) {
   constexpr int width = panel_bytes / sizeof(Real);
@@ -69,6 +57,17 @@ void add_examples(const RankKernels<Real>& kernels, Buffer& storage, const Examp
 }
 
 }  // namespace
+
+double usual_magnitude(const VectorXd& weights) {
+  std::vector<double> sizes;
+  for (const double weight : weights) {
+    if (weight != 0) sizes.push_back(std::abs(weight));
+  }
+  if (sizes.empty()) return 1;
+  const auto quartile = sizes.begin() + std::ssize(sizes) / 4;
+  std::ranges::nth_element(sizes, quartile);
+  return *quartile;
+}
 
 void RankUpdater::add(const ExampleBlock& block, const VectorXd& weights, Precision precision, MatrixXd& sum,
                       const Context& context) {

@@ -9,6 +9,9 @@
 
 namespace rhochi::sim {
 
+/// The lower quartile of the magnitudes that are not zero, or 1.
+double usual_magnitude(const VectorXd& weights);
+
 class RankUpdater {
  public:
   /// Only the lower triangle of `sum` is meaningful. In float32, examples whose weights are far from the

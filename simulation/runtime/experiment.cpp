@@ -35,7 +35,7 @@ void Experiment::run(std::span<const Job> jobs, Context& context,
   }
 
   const auto total = static_cast<double>(example_count(model_, last.input_size, last.load));
-  MomentSum whole_blocks(last.input_size, model_.weight, model_.whiten, options_.precision);
+  MomentSum whole_blocks(last.input_size, model_.weight, model_.whiten, options_.precision, plan_.side);
   std::int64_t done = 0;
   const auto run_job = [&](const Job& job, bool is_last) {
     const Coordinates coordinates = coordinates_of(model_, job, options_.seed);

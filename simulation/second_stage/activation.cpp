@@ -20,6 +20,15 @@ void sort_within_reach(std::vector<double>& points) {
   points.erase(std::unique(points.begin(), points.end()), points.end());
 }
 
+/// A grid can hit the one point where h is undefined, as x / abs(x) is at 0, which no field ever does.
+VectorXd beside_holes(const Function& h, VectorXd points) {
+  VectorXd values(points.size());
+  h.evaluate(flat(points), flat(values));
+  if (values.allFinite()) return values;
+  points = values.array().isFinite().select(points, points.array() + 1e-13);
+  return activations(h, points);
+}
+
 /// A grid, plus the places that the function itself marks: sampling alone steps over narrow features.
 std::vector<double> scan_points(const Function& h) {
   const VectorXd grid = VectorXd::LinSpaced(321, -scan_reach, scan_reach);
@@ -56,7 +65,7 @@ class Partition {
 
   /// The eighth differences over ten equal steps vanish.
   [[nodiscard]] bool polynomial(double left, double right) const {
-    VectorXd values = activations(activation_.function, VectorXd::LinSpaced(10, left, right));
+    VectorXd values = beside_holes(activation_.function, VectorXd::LinSpaced(10, left, right));
     const double tolerance = 1e-7 * (scale_ + values.cwiseAbs().maxCoeff());
     for (Index count = 9; count >= 2; --count) {
       for (Index i = 0; i < count; ++i) values(i) -= values(i + 1);
@@ -74,8 +83,10 @@ class Partition {
       refine((left + right) / 2, right);
       return;
     }
-    const Function& h = activation_.function;
-    if (!resolved && std::abs(h(right) - h(left)) > 1e-3 * scale_) activation_.jumps = true;
+    if (!resolved) {
+      const VectorXd ends = beside_holes(activation_.function, Eigen::Vector2d(left, right));
+      if (std::abs(ends(1) - ends(0)) > 1e-3 * scale_) activation_.jumps = true;
+    }
     if (resolved && polynomial(start_, right)) return;
     // Bisection leaves a cluster of edges around a kink or a jump; one of them is enough.
     std::vector<double>& edges = activation_.edges;
@@ -123,7 +134,7 @@ GaussianRule::GaussianRule(std::vector<double> cuts, double spacing) {
 }
 
 Activation::Activation(Function activation) : function(std::move(activation)) {
-  const double scale = activations(function, VectorXd::LinSpaced(601, -3, 3)).cwiseAbs().maxCoeff();
+  const double scale = beside_holes(function, VectorXd::LinSpaced(600, -3, 3)).cwiseAbs().maxCoeff();
   const Partition partition(*this, scale);
   const GaussianRule unit = rule(1);
   const Eigen::ArrayXd values = activations(function, unit.nodes.matrix());

@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include "models.hpp"
+#include "theory/model/errors.hpp"
 
 namespace rhochi::models {
 namespace {
@@ -79,6 +80,22 @@ TEST_CASE("a perceptron's misclassification rate is arccos(r) / pi") {
 
 TEST_CASE("phase retrieval with its heavy-tailed best weight reproduces alpha = 2") {
   check_near(summary_at(phase_retrieval(), 300, 2, 30, first_stage_only()).overlap, 0.799300, 300);
+}
+
+TEST_CASE("an example right beside a pole spoils no trial, and a pole that would is reported") {
+  const auto trial_with_depth = [](double depth) {
+    Model model = even(1);
+    model.weight = [=](double x) {
+      return std::abs(x - 1) < 1e-3 ? -depth : std::tanh(x);
+    };  // 4 examples in 10000
+    return trials_at(model, 100, 60, 1, first_stage_only()).front();
+  };
+  CHECK(trial_with_depth(1e40).overlap != trial_with_depth(1).overlap);
+  CHECK(trial_with_depth(1e40).overlap == doctest::Approx(trial_with_depth(1e7).overlap).epsilon(1e-5));
+
+  Model steep = phase_retrieval();
+  steep.weight = [](double x) { return 1 - std::pow(x, -5); };
+  CHECK_THROWS_WITH_AS(trials_at(steep, 100, 60, 1, {}), doctest::Contains("rounding"), ComputeError);
 }
 
 TEST_CASE("label noise lowers the Hebb overlap as r = (1 + <tau^2> / (delta <tau y>^2))^-1/2") {

@@ -92,6 +92,8 @@ TEST_CASE("jumps away from zero are found, undeclared or around a narrow window"
 TEST_CASE("an activation's symmetries and jumps are recognised") {
   CHECK(Activation([](double x) { return std::abs(x); }).even);
   CHECK(Activation([](double x) { return std::cos(3 * x); }).even);
+  CHECK(Activation([](double x) { return std::sin(x) / x; }).even);
+  CHECK(Activation([](double x) { return x / std::abs(x); }).jumps);
   CHECK_FALSE(Activation(models::centred_relu).even);
   CHECK_FALSE(Activation(models::centred_relu).jumps);
   CHECK_FALSE(Activation([](double x) { return std::tanh(50 * x); }).jumps);
