@@ -59,6 +59,12 @@ std::vector<double> typical_outputs(const detail::Committee& committee, int poin
 
 }  // namespace
 
+std::string_view default_activation(Task task) { return task == Task::classification ? "sign(x)" : "erf(x)"; }
+
+std::string_view default_weight(Task task) {
+  return task == Task::classification ? "step(-x*y) - acos(sqrt(2/pi))/pi" : "x^2";
+}
+
 Model make_model(const Problem& problem) {
   const bool classifies = problem.task == Task::classification;
   const Function placeholder([](double /*x*/) { return 0.0; });
@@ -74,7 +80,7 @@ Model make_model(const Problem& problem) {
   validate(model);
 
   FormulaContext context{.role = "activation", .constants = {{"K", [&] { return problem.hidden_units; }}}};
-  model.activation = function_from(problem.activation, classifies ? "sign(x)" : "erf(x)", context);
+  model.activation = function_from(problem.activation, default_activation(problem.task), context);
   validate(model);
   if (asks_for_optimal(problem.weight)) {
     model.weight = detail::make_optimal_weight(model);
@@ -84,8 +90,7 @@ Model make_model(const Problem& problem) {
   context.role = "weight";
   context.allows_field = classifies;
   context.constants["mu2"] = [&] { return detail::make_unit(model.activation).mean_square(); };
-  model.weight =
-      function_from(problem.weight, classifies ? "step(-x*y) - acos(sqrt(2/pi))/pi" : "x^2", context);
+  model.weight = function_from(problem.weight, default_weight(problem.task), context);
   try {
     detail::make_averager(model);  // looks at h and F wherever their arguments can fall
   } catch (const ComputeError&) {

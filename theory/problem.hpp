@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -25,6 +26,10 @@ struct Problem {
   std::optional<Sector> sector = {};
   std::optional<Side> side = {};
 };
+
+/// The paper's formulas.
+std::string_view default_activation(Task task);
+std::string_view default_weight(Task task);
 
 /// Throws InputError. The functions' text() gives the formulas in force, defaults included.
 Model make_model(const Problem& problem);

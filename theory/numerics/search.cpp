@@ -5,9 +5,12 @@
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 
+#include "theory/interruption.hpp"
+
 namespace rhochi::detail {
 
 double find_root(const RealFunction& f, Point a, Point b, double precision) {
+  StopScope::check();
   if (a.x > b.x) std::swap(a, b);
   if (a.value == 0 || a.x == b.x) return a.x;
   const auto is_narrow = [precision](double left, double right) {

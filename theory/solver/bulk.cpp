@@ -4,6 +4,7 @@
 #include <complex>
 #include <queue>
 
+#include "theory/interruption.hpp"
 #include "theory/numerics/search.hpp"
 
 namespace rhochi::detail {
@@ -110,6 +111,7 @@ struct Stretch {
 };
 
 Stretch make_stretch(const Saddle& saddle, double delta, Interval span, int singular_end) {
+  StopScope::check();
   Stretch stretch{span, singular_end};
   PanelValues integrand{};
   for (int i = 0; i < panel_order; ++i) {

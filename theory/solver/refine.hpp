@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "theory/interruption.hpp"
 #include "theory/model/errors.hpp"
 #include "theory/model/estimate.hpp"
 #include "theory/threshold.hpp"
@@ -40,6 +41,7 @@ Refined<Result> refine(int levels, const Solve& solve, const Compare& compare) {
   try {
     Raw coarse = solve(0, nullptr);
     for (int level = 1; level < levels && !refined.converged; ++level) {
+      StopScope::check();
       Raw fine = solve(level, &coarse);
       refined.converged = compare(fine, coarse, refined.result.emplace());
       coarse = std::move(fine);
