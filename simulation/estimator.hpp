@@ -22,7 +22,7 @@ struct EstimatorOptions {
   Function weight = {};
   Task task = Task::regression;
   bool whiten = true;             ///< columns that are constant or depend on earlier ones are then left out
-  std::optional<Side> side = {};  ///< unset: where the outermost eigenvalue is the more significant
+  std::optional<Side> side = {};  ///< unset: where eigenvalues stand out more, the Hebb vector's apart
   /// Real inputs are not Gaussian, so the bulk's reach comes from shuffling the weights among the examples.
   /// Each shuffle costs a pass over the data, and a false alarm has a chance of about 1 / shuffles a side.
   /// 0: Gaussian inputs are assumed, as in sample_spectrum().
