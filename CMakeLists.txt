@@ -4,6 +4,7 @@ project(rhochi VERSION 0.1.0 LANGUAGES CXX
 
 option(RHOCHI_TESTS "Build the tests and benchmarks" OFF)
 option(RHOCHI_WERROR "Treat compiler warnings as errors" OFF)
+option(RHOCHI_PYTHON "Build the Python extension" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -16,6 +17,9 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${RHOCHI_WERROR}>:-Werror>)
 
+if(SKBUILD)
+  include(python/prerequisites.cmake)
+endif()
 include(GNUInstallDirs)
 find_package(Boost 1.74 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
@@ -45,6 +49,9 @@ add_subdirectory(theory/model)
 add_subdirectory(theory)
 add_subdirectory(simulation)
 add_subdirectory(compare)
+if(RHOCHI_PYTHON)
+  add_subdirectory(python)
+endif()
 
 # Installation: the program, the public headers under rhochi/, and a package for find_package(rhochi).
 if(NOT SKBUILD)

@@ -1,0 +1,135 @@
+// The experiment and the commands. A result crosses as a dict of its document and its tables.
+#include "bindings.hpp"
+#include "compare/experiment/keys.hpp"
+
+namespace rhochi::python {
+namespace {
+
+using compare::cell;
+using compare::Command;
+using compare::Experiment;
+using compare::Observer;
+
+/// Paths need not be UTF-8, so texts that can be paths arrive as bytes.
+std::string text_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+Command command_named(const std::string& name) {
+  for (int i = 0; i <= static_cast<int>(Command::merge); ++i) {
+    if (to_string(static_cast<Command>(i)) == name) return static_cast<Command>(i);
+  }
+  throw InputError("there is no command " + name);
+}
+
+compare::Table trial_table(const std::vector<Trial>& trials) {
+  compare::Table table{{{"N"}, {"alpha"}, {"trial"}}};
+  for (const char* name : {"alpha_total", "rho", "r", "eps_g", "outlier", "fit_excess"})
+    table.columns.push_back({name, "", 4});
+  table.columns.push_back({"converged"});
+  for (const Trial& trial : trials) {
+    table.rows.push_back({cell(trial.job.input_size), trial.job.load, cell(trial.job.trial), trial.total_load,
+                          trial.overlap, trial.hebb_overlap, cell(trial.generalisation_error), trial.outlier,
+                          trial.fit_excess, trial.converged});
+  }
+  return table;
+}
+
+void add_extras(nb::dict& /*parts*/, const compare::Report& /*result*/) {}
+
+void add_extras(nb::dict& parts, const compare::SimulationResult& result) {
+  parts["each_trial"] = to_python(trial_table(result.trials));
+  if (!result.baseline.empty()) parts["baseline"] = to_python(compare::to_table(result.baseline));
+}
+
+void add_extras(nb::dict& parts, const compare::SpectrumResult& result) {
+  parts["density"] = to_python(compare::density_table(result.theory));
+}
+
+void add_extras(nb::dict& parts, const compare::ComparisonResult& result) {
+  parts["points"] = to_python(to_table(result.measurements));
+  parts["curve"] = to_python(compare::to_table(result.curve));
+  if (result.large_k_curve) parts["large_k_curve"] = to_python(compare::to_table(*result.large_k_curve));
+  if (!result.baseline.empty()) parts["baseline"] = to_python(compare::to_table(result.baseline));
+  std::vector<double> transitions;
+  for (const Estimate& load : result.curve.threshold.transitions) transitions.push_back(load.value);
+  parts["transitions"] = to_array(transitions);
+}
+
+template <typename Work>
+nb::dict run_command(nb::handle reporter, const Work& work) {
+  const auto result = Watch(reporter).run(work);
+  nb::list remarks;
+  for (const std::string& remark : result.remarks) remarks.append(to_str(remark));
+  nb::dict parts;
+  parts["table"] = to_python(result.table);
+  parts["document"] = to_python(result.document);
+  parts["remarks"] = remarks;
+  parts["converged"] = result.converged;
+  add_extras(parts, result);
+  return parts;
+}
+
+template <typename Result>
+void bind_command(nb::module_& module, const char* name,
+                  Result (*command)(const Experiment&, const Observer&)) {
+  module.def(name, [command](const Experiment& experiment, nb::handle reporter) {
+    return run_command(reporter, [&](const Observer& observer) { return command(experiment, observer); });
+  });
+}
+
+void bind_experiment(nb::module_& module) {
+  nb::class_<Experiment>(module, "Experiment")
+      .def(nb::init<>())
+      .def("load", [](Experiment& self, const nb::bytes& file,
+                      const std::vector<std::string>& except) { load(self, text_of(file), except); })
+      .def("set", [](Experiment& self, const std::string& key,
+                     const nb::bytes& text) { set(self, key, text_of(text)); })
+      .def("set_activation",
+           [](Experiment& self, nb::handle batch) { self.problem.activation = to_function(batch); })
+      .def("set_weight", [](Experiment& self, nb::handle batch) { self.problem.weight = to_function(batch); })
+      .def("set_covariance",
+           [](Experiment& self, const InputArray& matrix) {
+             self.simulation.covariance = {Covariance::Kind::matrix, 0, to_vector(matrix)};
+           })
+      .def("classifies", [](const Experiment& self) { return self.problem.task == Task::classification; });
+
+  module.def("figure_experiment",
+             [](const std::string& name, bool quick) { return compare::figure_experiment(name, quick); });
+  module.def("find_key", [](const std::string& name) { return to_str(compare::find_key(name).name); });
+  module.def("keys", [](const std::string& command) {
+    nb::dict help;
+    for (const compare::Key& key : compare::keys()) {
+      if (key.serves(command_named(command))) help[to_str(key.name)] = to_str(key.help);
+    }
+    return help;
+  });
+}
+
+}  // namespace
+
+void bind_commands(nb::module_& module) {
+  bind_experiment(module);
+  bind_command(module, "threshold", compare::run_threshold);
+  bind_command(module, "theory", compare::run_theory);
+  bind_command(module, "simulate", compare::run_simulation);
+  bind_command(module, "spectrum", compare::run_spectrum);
+  bind_command(module, "compare", compare::run_comparison);
+
+  module.def("compare_columns", [](const Experiment& experiment, const nb::dict& data, nb::handle reporter) {
+    std::vector<compare::DataColumn> columns;
+    for (const auto& [name, values] : data)
+      columns.push_back({nb::cast<std::string>(name), to_vector(nb::cast<InputArray>(values))});
+    return run_command(
+        reporter, [&](const Observer& observer) { return run_comparison(experiment, columns, observer); });
+  });
+  module.def("merge",
+             [](const nb::list& names, const nb::bytes& out, bool allow_missing, nb::handle reporter) {
+               std::vector<std::filesystem::path> folders;
+               for (const nb::handle name : names) folders.emplace_back(text_of(nb::cast<nb::bytes>(name)));
+               const std::filesystem::path target = text_of(out);
+               return run_command(reporter, [&](const Observer& observer) {
+                 return merge(folders, target, allow_missing, observer);
+               });
+             });
+}
+
+}  // namespace rhochi::python

@@ -1,0 +1,36 @@
+#include <filesystem>
+
+#include "bindings.hpp"
+
+namespace rhochi::python {
+namespace {
+
+/// The classes are written in Python, where they have a home that pickle and type checkers find.
+void raise_in_python(const char* name, const std::exception& error) {
+  const nb::object type = nb::module_::import_("rhochi._errors").attr(name);
+  PyErr_SetObject(type.ptr(), to_str(error.what()).ptr());
+}
+
+void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    raise_in_python("InputError", error);
+  } catch (const ComputeError& error) {
+    raise_in_python("ComputeError", error);
+  } catch (const std::filesystem::filesystem_error& error) {
+    raise_in_python("ComputeError", error);
+  }
+}
+
+}  // namespace
+}  // namespace rhochi::python
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  using namespace rhochi::python;
+  nb::set_leak_warnings(false);  // a notebook keeps the last traceback, and our objects with it, to the end
+  nb::register_exception_translator(translate_error);
+  module.attr("version") = to_str(rhochi::compare::program_version());
+  bind_commands(module);
+  bind_estimator(module);
+}

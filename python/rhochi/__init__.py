@@ -1,0 +1,61 @@
+"""Replica predictions and simulations of spectral learning in committee machines.
+
+The functions are the command line's commands, and their keywords are its flags:
+
+    rhochi.threshold(K=3, activation=numpy.tanh, weight=lambda x: x * x).alpha_c
+
+CommitteeRegressor and CommitteeClassifier run the algorithm on your own arrays, and need scikit-learn.
+"""
+
+from typing import TYPE_CHECKING
+
+try:
+    from ._core import version as __version__
+except ImportError as error:
+    raise ImportError(
+        f"rhochi's compiled part does not load: {error}. It must be installed with pip, and it needs the "
+        "system's GSL, fmt, muparser and toml++ libraries. On Debian or Ubuntu: "
+        "sudo apt-get install libgsl-dev libfmt-dev libmuparser-dev libtomlplusplus-dev"
+    ) from error
+
+from ._commands import compare, figure, merge, simulate, spectrum, theory, threshold
+from ._errors import ComputeError, ConvergenceWarning, InputError, RhochiWarning
+from ._functions import Function
+from ._results import Comparison, Simulation, Spectrum, Theory, Threshold, Thresholds
+from ._table import Table
+
+if TYPE_CHECKING:
+    from .estimator import CommitteeClassifier as CommitteeClassifier
+    from .estimator import CommitteeRegressor as CommitteeRegressor
+else:
+
+    def __getattr__(name: str) -> type:
+        if name not in ("CommitteeClassifier", "CommitteeRegressor"):
+            raise AttributeError(f"module 'rhochi' has no attribute {name!r}")
+        from . import estimator  # only now, since scikit-learn is optional and slow to import
+
+        return getattr(estimator, name)
+
+
+__all__ = [
+    "Comparison",
+    "ComputeError",
+    "ConvergenceWarning",
+    "Function",
+    "InputError",
+    "RhochiWarning",
+    "Simulation",
+    "Spectrum",
+    "Table",
+    "Theory",
+    "Threshold",
+    "Thresholds",
+    "__version__",
+    "compare",
+    "figure",
+    "merge",
+    "simulate",
+    "spectrum",
+    "theory",
+    "threshold",
+]

@@ -1,0 +1,159 @@
+"""The command line's commands as functions."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, SupportsFloat, SupportsIndex, TypeVar, Unpack, overload
+
+from . import _core
+from ._errors import ConvergenceWarning, InputError
+from ._experiment import data_columns, is_list, make_experiment
+from ._options import (
+    ComparisonOptions,
+    FigureOptions,
+    Integers,
+    Path,
+    Reals,
+    SimulationOptions,
+    SpectrumOptions,
+    TheoryOptions,
+)
+from ._reporter import Progress, Reporter, warn
+from ._results import Comparison, Simulation, Spectrum, Theory, Threshold, Thresholds
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _lists_its_keys(command: _Command) -> _Command:
+    """Appends the program's own help to the docstring."""
+    keys = _core.keys(command.__name__) | {"progress": "True, False or f(stage, fraction) [on a terminal]"}
+    lines = [f"    {key.replace('-', '_'):23}{text}" for key, text in keys.items() if key != "format"]
+    command.__doc__ = "\n".join([(command.__doc__ or "").rstrip(), "", "    Keywords [defaults]:", *lines])
+    return command
+
+
+def _checked(parts: dict[str, Any]) -> dict[str, Any]:
+    """Where the program would exit with status 3, the values come with a warning."""
+    if not parts["converged"]:
+        warn(" ".join(["not converged.", *parts["remarks"]]), ConvergenceWarning)
+    return parts
+
+
+def _run(
+    command: str,
+    work: Callable[[_core.Experiment, Reporter], dict[str, Any]],
+    file: Path | None,
+    arguments: Mapping[str, Any],
+    start: _core.Experiment | None = None,
+) -> dict[str, Any]:
+    keys = dict(arguments)
+    with Reporter(keys.pop("progress", None)) as reporter:
+        parts = work(make_experiment(command, keys, file, start), reporter)
+    return _checked(parts)
+
+
+@overload
+def threshold(experiment: Path | None = None, *, K: int, **options: Unpack[TheoryOptions]) -> Threshold: ...
+@overload
+def threshold(experiment: Path | None = None, *, K: str, **options: Unpack[TheoryOptions]) -> Any: ...
+@overload
+def threshold(
+    experiment: Path | None = None, *, K: Iterable[SupportsIndex], **options: Unpack[TheoryOptions]
+) -> Thresholds: ...
+@overload
+def threshold(
+    experiment: Path | None = None, *, K: Integers | None = None, **options: Unpack[TheoryOptions]
+) -> Any: ...
+@_lists_its_keys
+def threshold(
+    experiment: Path | None = None, *, K: Integers | None = None, **options: Unpack[TheoryOptions]
+) -> Threshold | Thresholds:
+    """The critical load alpha_c: a Threshold for one K, and Thresholds for a list of them.
+
+    >>> round(threshold(K=3, activation="erf(x)", weight=lambda x: x * x).alpha_c, 2)
+    8.7
+    """
+    parts = _run("threshold", _core.threshold, experiment, {"K": K, **options})
+    return Thresholds(parts) if is_list(K) or "rows" in parts["document"] else Threshold(parts)
+
+
+@_lists_its_keys
+def theory(
+    experiment: Path | None = None,
+    *,
+    K: SupportsIndex | None = None,
+    alpha: Reals | None = None,
+    **options: Unpack[TheoryOptions],
+) -> Theory:
+    """rho, chi, r, eps_g, the outlier and the bulk's edge against the load, for N -> infinity."""
+    return Theory(_run("theory", _core.theory, experiment, {"K": K, "alpha": alpha, **options}))
+
+
+@_lists_its_keys
+def simulate(
+    experiment: Path | None = None,
+    *,
+    K: SupportsIndex | None = None,
+    alpha: Reals | None = None,
+    N: Integers | None = None,
+    **options: Unpack[SimulationOptions],
+) -> Simulation:
+    """Trials of the algorithm at finite N. With `out`, an interrupted run goes on where it stopped."""
+    return Simulation(
+        _run("simulate", _core.simulate, experiment, {"K": K, "alpha": alpha, "N": N, **options})
+    )
+
+
+@_lists_its_keys
+def spectrum(
+    experiment: Path | None = None,
+    *,
+    K: SupportsIndex | None = None,
+    alpha: SupportsFloat | None = None,
+    N: SupportsIndex | None = None,
+    **options: Unpack[SpectrumOptions],
+) -> Spectrum:
+    """The eigenvalues of C at one load; with N, also a sample and the K that it shows."""
+    return Spectrum(_run("spectrum", _core.spectrum, experiment, {"K": K, "alpha": alpha, "N": N, **options}))
+
+
+@_lists_its_keys
+def compare(
+    experiment: Path | None = None,
+    *,
+    K: SupportsIndex | None = None,
+    alpha: Reals | None = None,
+    N: Integers | None = None,
+    data: Any = None,
+    **options: Unpack[ComparisonOptions],
+) -> Comparison:
+    """Judges a simulation against the theory: its own, or yours as `data`.
+
+    `data` is a file, a dict of columns, a pandas table, a structured array or a Simulation.
+    Disagreement is no exception: read `verdict`.
+    """
+    arguments: dict[str, Any] = {"K": K, "alpha": alpha, "N": N, **options}
+    for name in ("alpha", "shard", "baseline", "inset"):
+        if data is not None and arguments.get(name) is not None and arguments[name] is not False:
+            raise InputError(f"{name} belongs to a simulation, and with data there is none")
+    if data is None or isinstance(data, str | os.PathLike):
+        return Comparison(_run("compare", _core.compare, experiment, arguments | {"data": data}))
+    columns = data_columns(data)
+
+    def judge(resolved: _core.Experiment, reporter: Reporter) -> dict[str, Any]:
+        return _core.compare_columns(resolved, columns, reporter)
+
+    return Comparison(_run("compare", judge, experiment, arguments))
+
+
+@_lists_its_keys
+def figure(name: int | str, *, quick: bool = False, **options: Unpack[FigureOptions]) -> Comparison:
+    """compare() on the paper's figure 1, 2 or 3, or on "onset". `quick` takes a smaller N."""
+    start = _core.figure_experiment(str(name), bool(quick))
+    return Comparison(_run("figure", _core.compare, None, options, start))
+
+
+def merge(*folders: Path, out: Path, allow_missing: bool = False, progress: Progress = None) -> Simulation:
+    """One result from the folders of a run in shards."""
+    with Reporter(progress) as reporter:
+        parts = _core.merge(list(map(os.fsencode, folders)), os.fsencode(out), bool(allow_missing), reporter)
+    return Simulation(_checked(parts))

@@ -1,0 +1,121 @@
+"""From keyword arguments to an experiment. Values cross as text, so the command line's parser judges them."""
+
+import itertools
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._errors import InputError
+from ._functions import Batch, Floats
+
+_ENDLESS = 1_000_000  # items, which is past the parser's limit
+
+
+def _scalar_text(key: str, value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, str | bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    if hasattr(value, "__float__") and np.ndim(value) == 0 and not np.iscomplexobj(value):
+        return repr(float(value))
+    raise InputError(f"{key}: a value of type {type(value).__name__} cannot be used here")
+
+
+def is_list(value: Any) -> bool:
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    )
+
+
+def _text(key: str, value: Any) -> str:
+    if not is_list(value):
+        return _scalar_text(key, value)
+    if key not in ("K", "N", "alpha"):
+        raise InputError(f"{key} takes one value, not a {type(value).__name__}")
+    items = list(itertools.islice(value, _ENDLESS))
+    if len(items) == _ENDLESS:
+        raise InputError(f"{key}: the list is endless or too long")
+    return ",".join(_scalar_text(key, item) for item in items)
+
+
+def _square_matrix(value: Any) -> Floats:
+    try:
+        matrix = np.ascontiguousarray(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"covariance: it is not a matrix of numbers: {error}") from None
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"covariance: the matrix must be N x N, but its shape is {matrix.shape}")
+    return matrix
+
+
+def _by_key(command: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    served = _core.keys(command).keys() - {"format"}
+    given = {}
+    for name, value in arguments.items():
+        key = _core.find_key(name)
+        if key not in served:
+            raise InputError(f"{command} does not take {name}. See help(rhochi.{command})")
+        if value is not None:
+            if key in given:
+                raise InputError(f"{key} is given twice")
+            given[key] = value
+    return given
+
+
+def make_experiment(
+    command: str, arguments: Mapping[str, Any], file: Any = None, start: _core.Experiment | None = None
+) -> _core.Experiment:
+    """The arguments override the file's keys, as flags do."""
+    experiment = start or _core.Experiment()
+    given = _by_key(command, arguments)
+    if isinstance(file, str | bytes | os.PathLike):
+        experiment.load(os.fsencode(file), list(given))
+    elif file is not None:
+        raise InputError(f"the unnamed argument is an experiment file; name the others, as in {command}(K=3)")
+    functions = {key: given.pop(key) for key in ("activation", "weight") if callable(given.get(key))}
+    if is_list(given.get("covariance")):
+        experiment.set_covariance(_square_matrix(given.pop("covariance")))
+    for key, value in given.items():
+        text = _text(key, value)
+        if "\0" in text:
+            raise InputError(f"{key}: the text holds a null character")
+        experiment.set(key, text.encode(errors="surrogateescape"))
+    if "activation" in functions:
+        experiment.set_activation(Batch(functions["activation"], "activation", field_exists=False))
+    if "weight" in functions:
+        experiment.set_weight(Batch(functions["weight"], "weight", experiment.classifies()))
+    return experiment
+
+
+def _number_or_nan(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return math.nan
+
+
+def data_columns(data: Any) -> dict[str, Floats]:
+    """From a mapping, a data frame or a structured array. The C++ code names the row of a bad value."""
+    if any(getattr(getattr(data, "index", None), "names", ())):  # as after groupby("alpha")
+        data = data.reset_index(drop=set(data.index.names) <= set(data.columns))
+    fields = getattr(getattr(data, "dtype", None), "names", None)
+    names = list(fields or (data.keys() if hasattr(data, "keys") else ()))
+    if not names:
+        raise InputError(
+            "data must be a file, or named columns such as {'alpha': [10, 20], 'rho': [0.4, 0.9]}"
+        )
+    columns = {}
+    for name in names:
+        values = np.asarray(data[name], dtype=object)
+        if values.ndim > 1:
+            raise InputError(f"the data's column {name} has the shape {values.shape}: give one value a row")
+        columns[str(name)] = np.vectorize(_number_or_nan, otypes=[float])(values)
+    rows = max(values.size for values in columns.values())
+    return {name: values if values.ndim else np.full(rows, values) for name, values in columns.items()}

@@ -1,0 +1,77 @@
+"""The command line's flags as keyword arguments, for type checkers. None stands for the default."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._reporter import Progress
+
+Path: TypeAlias = str | os.PathLike[str]
+FunctionLike: TypeAlias = str | Callable[..., Any]
+Reals: TypeAlias = SupportsFloat | str | Iterable[SupportsFloat]
+Integers: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex]
+Side: TypeAlias = Literal["smallest", "largest"]
+
+
+class OutputOptions(TypedDict, total=False):
+    out: Path | None
+    title: str | None
+    progress: Progress
+
+
+class ModelOptions(OutputOptions, total=False):
+    activation: FunctionLike | None
+    weight: FunctionLike | None
+    noise: float | None
+    whiten: bool | None
+    task: Literal["regression", "classification"] | None
+    hebb: Literal["running", "exact"] | None
+    sector: Literal["difference", "mean"] | None
+    side: Side | None
+
+
+class TheoryOptions(ModelOptions, total=False):
+    tolerance: float | None
+    large_k: bool | None
+    export_weight: Path | None
+
+
+class RunOptions(TypedDict, total=False):
+    seed: int | None
+    threads: int | None
+
+
+class SampleOptions(ModelOptions, RunOptions, total=False):
+    precision: Literal["single", "double"] | None
+    covariance: Path | ArrayLike | None
+    instruction_set: Literal["auto", "avx512", "avx2", "plain"] | None
+
+
+class SpectrumOptions(SampleOptions, total=False):
+    tolerance: float | None
+
+
+class SimulationOptions(SampleOptions, total=False):
+    trials: int | None
+    engine: Literal["direct", "lanczos"] | None
+    second_stage: Literal["batch", "online", "exact", "none"] | None
+    second_stage_examples: int | None
+    one_pass: bool | None
+    lanczos_tolerance: float | None
+    lanczos_steps: int | None
+    baseline: bool | None
+    learning_rate: float | None
+    shard: str | None
+    label: str | None
+
+
+class ComparisonOptions(SimulationOptions, total=False):
+    tolerance: float | None
+    large_k: bool | None
+    inset: float | None
+
+
+class FigureOptions(OutputOptions, RunOptions, total=False):
+    trials: int | None

@@ -1,0 +1,202 @@
+"""What the commands return. Names are those of the command line's JSON; arrays are its columns."""
+
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _plots
+from ._functions import Floats
+from ._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Counts: TypeAlias = NDArray[np.int64]
+Words: TypeAlias = NDArray[np.str_]
+Status: TypeAlias = Literal["ok", "no_signal", "unbounded_weight", "not_converged"]
+Measured: TypeAlias = Literal["rho", "r", "eps_g", "outlier"]
+
+_TABLES = ("each_trial", "baseline", "density", "points", "curve", "large_k_curve")
+_ARRAYS = ("transitions", "transitions_error", "eigenvalues")
+
+
+class Result(Table):
+    """Prints as the command line's table, with only the digits that the errors support."""
+
+    experiment: dict[str, Any]  #: every key in force, with the defaults and the version
+    remarks: list[str]  #: the sentences below the table
+
+    def __init__(self, parts: dict[str, Any]) -> None:
+        super().__init__(*parts["table"])
+        self.remarks = parts["remarks"]
+        members = {name: value for name, value in parts["document"].items() if name != "rows"}
+        members |= {name: np.array(members[name], dtype=float) for name in _ARRAYS if name in members}
+        members |= {name: Table(*parts[name]) for name in _TABLES if name in parts}
+        vars(self).update(members)
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *([""] if self.remarks else []), *self.remarks])
+
+
+class _Onset(Result):
+    status: Status
+    message: str | None  #: unless the status is ok: why, and what to try
+    alpha_c: float | None
+    alpha_c_error: float | None
+    side: Literal["smallest", "largest"] | None
+    transitions: Floats  #: every load at which rho leaves or rejoins zero
+    transitions_error: Floats
+    tolerance: float
+
+
+class Threshold(_Onset):
+    """alpha_c at one K. It is None if there is no transition."""
+
+    K: int
+    chi: float | None
+    alpha_c_large_k: float | None
+    alpha_c_large_k_error: float | None
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Marks the transitions on an axis of alpha."""
+        return _plots.draw_transitions(ax, self.transitions, True, style)
+
+
+class Thresholds(Result):
+    """alpha_c against K."""
+
+    K: Counts
+    status: Words
+    alpha_c: Floats
+    alpha_c_error: Floats
+    alpha_c_large_k: Floats
+    alpha_c_large_k_error: Floats
+    side: Words
+    chi: Floats
+    transitions: list[Floats]
+
+    def __init__(self, parts: dict[str, Any]) -> None:
+        rows = parts["document"].get("rows", [parts["document"]])
+        super().__init__(parts | {"document": {"experiment": parts["document"]["experiment"]}})
+        self.transitions = [np.array(row["transitions"], dtype=float) for row in rows]
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """alpha_c against K, with the large-K formula where it holds."""
+        return _plots.draw_thresholds(ax, self, style)
+
+
+class Theory(_Onset):
+    """The curves for N -> infinity. Each `_error` is an estimated bound."""
+
+    alpha: Floats
+    rho: Floats
+    rho_error: Floats
+    chi: Floats
+    chi_error: Floats
+    r: Floats
+    r_error: Floats
+    eps_g: Floats
+    eps_g_error: Floats
+    outlier: Floats
+    outlier_error: Floats
+    bulk_edge: Floats
+    bulk_edge_error: Floats
+    converged: NDArray[np.bool_]
+
+    def __init__(self, parts: dict[str, Any]) -> None:
+        super().__init__(parts)
+        self.chi = self["chi"]  # the column, not the document's value at alpha_c
+
+    def plot(
+        self, ax: "Axes | None" = None, quantity: Measured | Literal["chi", "bulk_edge"] = "rho", **style: Any
+    ) -> "Axes":
+        """A line through the computed loads, which are marked if they are few."""
+        label = _plots.LARGE_K if self.experiment["large-k"] else "theory"
+        return _plots.draw_curve(ax, self, quantity, self.transitions, {"label": label} | style)
+
+
+class Simulation(Result):
+    """Means over the trials, one row for each (N, alpha). Each `_se` is a standard error."""
+
+    N: Counts
+    alpha: Floats
+    alpha_total: Floats
+    trials: Counts
+    rho: Floats
+    rho_se: Floats
+    r: Floats
+    r_se: Floats
+    eps_g: Floats
+    eps_g_se: Floats
+    outlier: Floats
+    outlier_se: Floats
+    each_trial: Table
+    baseline: Table | None = None
+
+    def plot(self, ax: "Axes | None" = None, quantity: Measured = "rho", **style: Any) -> "Axes":
+        """Points with error bars for each N. eps_g stands at alpha_total."""
+        return _plots.draw_points(ax, self, self.baseline, quantity, self.experiment.get("label"), style)
+
+
+class Spectrum(Result):
+    """One row for each band, atom and outlier. The sample and what it shows are None without N."""
+
+    feature: Words
+    eigenvalue: Floats
+    eigenvalue_error: Floats
+    lower: Floats
+    lower_error: Floats
+    upper: Floats
+    upper_error: Floats
+    mass: Floats
+    multiplicity: Floats
+    rho: Floats
+    rho_error: Floats
+    status: Status
+    message: str | None
+    density: Table  #: eigenvalue, density, density_error, width (the quadrature's weight) and band
+    eigenvalues: Floats | None = None
+    estimated_K: int | None = None
+    clear_eigenvalues: int | None = None
+    clear_side: Literal["smallest", "largest"] | None = None
+    clear_limit: float | None = None
+    finding: str | None = None
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """The density with its outliers and atoms, over the sample's histogram."""
+        return _plots.draw_spectrum(ax, self, style)
+
+
+class Comparison(Result):
+    """The verdict, and one row of residuals for each quantity and point."""
+
+    verdict: Literal["agrees", "disagrees", "inconclusive"]
+    message: str
+    diagnosis: list[str]  #: slips that would explain a disagreement
+    notes: list[str]
+    alpha_c: float | None
+    alpha_c_error: float | None
+    transitions: Floats
+    quantity: Words
+    alpha: Floats
+    N: Floats  #: infinite in a row that is extrapolated
+    simulation: Floats
+    simulation_se: Floats
+    theory: Floats
+    residual: Floats
+    allowance: Floats
+    limit: Floats
+    finding: Words
+    points: Table  #: the simulation, one row for each (N, alpha)
+    curve: Table  #: the theory on a grid for drawing, to a tolerance of 1e-5
+    large_k_curve: Table | None = None
+    baseline: Table | None = None
+
+    def __init__(self, parts: dict[str, Any]) -> None:
+        super().__init__(parts)
+        self.transitions = parts["transitions"]
+
+    def plot(self, ax: "Axes | None" = None, quantity: Measured = "rho", **style: Any) -> "Axes":
+        """The theory as a line, and the simulation as points, to which `style` applies."""
+        return _plots.draw_comparison(ax, self, quantity, style)
