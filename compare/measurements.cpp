@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -39,13 +40,12 @@ std::vector<double> rounding_of(const std::vector<double>& values) {
   };
   for (const double value : values) {
     if (value == 0) continue;
-    int needed = 1;
-    while (needed < 15 &&
-           std::stold(fmt::format("{:.{}e}", value, needed - 1)) != std::stold(fmt::format("{:.14e}", value)))
-      ++needed;
+    std::array<char, 32> text{};  // the shortest that gives the value back, such as 8.68e-01
+    std::to_chars(text.begin(), text.end(), std::abs(value), std::chars_format::scientific);
+    const int needed = std::max(static_cast<int>(std::ranges::find(text, 'e') - text.begin()) - 1, 1);
     digits = std::max(digits, needed);
     decimals = std::max(decimals, needed - 1 - exponent_of(value));
-    if (digits == 15) return std::vector<double>(values.size(), 0.0);
+    
   }
   std::vector<double> rounding;
   rounding.reserve(values.size());
