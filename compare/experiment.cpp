@@ -25,9 +25,14 @@ void check_caption(std::string_view name, const std::string& text) {
 
 void check_trials(const Experiment& experiment) {
   require(!experiment.input_sizes.empty(), "N is missing: give the input dimension, such as -N 400");
-  require(experiment.trials >= 1, fmt::format("trials = {}: it must be 1 or more", experiment.trials));
-  const double count = static_cast<double>(experiment.loads.size()) *
-                       static_cast<double>(experiment.input_sizes.size()) * experiment.trials;
+  require(experiment.trial_list.empty() || experiment.trial_list.size() == experiment.input_sizes.size(),
+          "trials must be one number, or a list with one number for each N");
+  double count = 0;
+  for (const int size : experiment.input_sizes) {
+    const int trials = trials_at(experiment, size);
+    require(trials >= 1, fmt::format("trials = {}: it must be 1 or more", trials));
+    count += static_cast<double>(experiment.loads.size()) * trials;
+  }
   require(count <= max_trials_in_a_run,
           fmt::format("the run has {:.3g} trials in all, and the limit is {}", count, max_trials_in_a_run));
   if (const auto& shard = experiment.shard) {
@@ -62,6 +67,11 @@ std::string_view to_string(Command command) {
 
 std::string_view to_string(Format format) {
   return format == Format::table ? "table" : format == Format::csv ? "csv" : "json";
+}
+
+int trials_at(const Experiment& experiment, int input_size) {
+  if (experiment.trial_list.empty()) return experiment.trials;
+  return experiment.trial_list.at(std::ranges::find(experiment.input_sizes, input_size) - experiment.input_sizes.begin());
 }
 
 void set(Experiment& experiment, std::string_view key, std::string_view text,

@@ -37,6 +37,7 @@ struct Experiment {
   bool large_k = false;  ///< use the large-K formulas; `compare` draws them beside the exact curve
 
   int trials = 8;
+  std::vector<int> trial_list = {};  ///< a number for each N, in place of `trials`
   SimulationOptions simulation = {};
   std::optional<Shard> shard = {};
   std::optional<std::filesystem::path> data = {};  ///< a user's results, in place of a simulation
@@ -51,6 +52,9 @@ struct Experiment {
   std::optional<std::filesystem::path> export_weight = {};
   std::optional<Format> format = {};
 };
+
+/// The number of trials at one of the experiment's N.
+int trials_at(const Experiment& experiment, int input_size);
 
 /// Sets one key as its flag would: set(experiment, "alpha", "2:40:2"). A relative path is taken from
 /// `folder`. Throws InputError, which for an unknown key suggests the nearest.

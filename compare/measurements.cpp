@@ -45,7 +45,6 @@ std::vector<double> rounding_of(const std::vector<double>& values) {
     const int needed = std::max(static_cast<int>(std::ranges::find(text, 'e') - text.begin()) - 1, 1);
     digits = std::max(digits, needed);
     decimals = std::max(decimals, needed - 1 - exponent_of(value));
-    
   }
   std::vector<double> rounding;
   rounding.reserve(values.size());

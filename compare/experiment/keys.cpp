@@ -132,6 +132,16 @@ Document get_hidden_units(const Experiment& experiment) {
                                              : shown(experiment.hidden_unit_list);
 }
 
+void set_trials(Experiment& experiment, Text name, Text text) {
+  experiment.trial_list = parse_integer_list(name, text);
+  experiment.trials = experiment.trial_list.front();
+  if (experiment.trial_list.size() == 1) experiment.trial_list.clear();
+}
+
+Document get_trials(const Experiment& experiment) {
+  return experiment.trial_list.empty() ? shown(experiment.trials) : shown(experiment.trial_list);
+}
+
 using E = Experiment;
 using S = SimulationOptions;
 constexpr auto of_problem = &E::problem;
@@ -160,7 +170,7 @@ constexpr std::array all_keys = {
                        "Relative error of the theory [1e-9, or what a rough problem allows]"),
     key<&E::large_k>("large-k", "", Role::extent, in_curves,
                      "Use the large-K formulas; compare draws them as well"),
-    key<&E::trials>("trials", "n", Role::extent, in_trials | in_figure, "Trials at each point [8]"),
+    Key{"trials", "n", "Trials at each point, or a list with a number for each N [8]", in_trials | in_figure, Role::extent, set_trials, get_trials},
     key<of_simulation, &S::seed>("seed", "n", Role::identity, in_samples | in_figure, "Random seed [1]"),
     key<of_simulation, &S::engine>("engine", "direct|lanczos", Role::identity, in_trials,
                                    "lanczos reaches N = 100000 without drawing the inputs [direct]"),

@@ -42,13 +42,6 @@ Folders folders_to_merge(const Folders& roots) {
   return folders;
 }
 
-template <typename T>
-void unite(std::vector<T>& values, const std::vector<T>& more) {
-  std::set<T> all(values.begin(), values.end());
-  all.insert(more.begin(), more.end());
-  values.assign(all.begin(), all.end());
-}
-
 struct Gathered {
   Experiment experiment;  ///< wide enough for every folder's
   std::set<Job> expected;
@@ -69,9 +62,6 @@ Gathered gather(const Folders& folders, const std::filesystem::path& out, const 
       throw InputError(fmt::format("{} holds a different experiment from {} ({})", quote(folder.string()),
                                    quote(folders.front().string()), difference));
     }
-    unite(all.experiment.loads, stored.experiment.loads);
-    unite(all.experiment.input_sizes, stored.experiment.input_sizes);
-    all.experiment.trials = std::max(all.experiment.trials, stored.experiment.trials);
     for (const Job& job : all_jobs(stored.experiment)) all.expected.insert(job);
 
     std::error_code ignored;
@@ -81,6 +71,7 @@ Gathered gather(const Folders& folders, const std::filesystem::path& out, const 
       if (!target && !in_sources.insert(trial.job).second) all.doubled.insert(trial.job);
     }
   }
+  cover(all.experiment, std::vector(all.expected.begin(), all.expected.end()));
   all.experiment.shard.reset();
   all.experiment.out = out;
   return all;

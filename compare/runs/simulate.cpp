@@ -19,7 +19,7 @@ void sort_unique(std::vector<T>& values) {
 
 BaselineOptions baseline_options(const Experiment& experiment) {
   const SimulationOptions& options = experiment.simulation;
-  return {options.seed, experiment.trials, experiment.learning_rate.value_or(0), options.covariance,
+  return {options.seed, trials_at(experiment, experiment.input_sizes.back()), experiment.learning_rate.value_or(0), options.covariance,
           options.resources};
 }
 
@@ -29,9 +29,31 @@ bool runs_baseline(const Experiment& experiment) { return experiment.baseline &&
 }  // namespace
 
 std::vector<Job> all_jobs(const Experiment& experiment) {
-  std::vector<Job> jobs = make_jobs(experiment.input_sizes, experiment.loads, experiment.trials);
+  std::vector<Job> jobs;
+  for (const int& size : experiment.input_sizes) {
+    const auto more = make_jobs({&size, 1}, experiment.loads, trials_at(experiment, size));
+    jobs.insert(jobs.end(), more.begin(), more.end());
+  }
   sort_unique(jobs);
   return jobs;
+}
+
+void cover(Experiment& experiment, std::span<const Job> jobs) {
+  std::map<int, int> trials;
+  experiment.loads.clear();
+  for (const Job& job : jobs) {
+    trials[job.input_size] = std::max(trials[job.input_size], job.trial + 1);
+    if (job.trial == 0) experiment.loads.push_back(job.load);
+  }
+  sort_unique(experiment.loads);
+  experiment.input_sizes.clear();
+  experiment.trial_list.clear();
+  for (const auto& [size, count] : trials) {
+    experiment.input_sizes.push_back(size);
+    experiment.trial_list.push_back(count);
+  }
+  experiment.trials = std::ranges::max(experiment.trial_list);
+  if (experiment.trials == std::ranges::min(experiment.trial_list)) experiment.trial_list.clear();
 }
 
 std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
@@ -69,10 +91,10 @@ std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
 SimulationPlan plan_simulation(const Experiment& experiment, Command command) {
   check(experiment, command);
   SimulationPlan plan{experiment, {}, {}};
-  sort_unique(plan.experiment.loads);
-  sort_unique(plan.experiment.input_sizes);
+  
   plan.model = resolve_simulated_model(plan.experiment);
-  plan.jobs = all_jobs(plan.experiment);
+  plan.jobs = all_jobs(experiment);
+  cover(plan.experiment, plan.jobs);
   validate(plan.model, plan.jobs, experiment.simulation);
   if (experiment.shard)
     plan.jobs = jobs_of_shard(plan.model, plan.jobs, experiment.simulation, *experiment.shard);

@@ -53,6 +53,9 @@ SimulationPlan plan_simulation(const Experiment& experiment, Command command);
 /// Every (N, alpha, trial) of the experiment once, ascending.
 std::vector<Job> all_jobs(const Experiment& experiment);
 
+/// Sets the experiment's loads, N and trials to the least that include these jobs, ascending.
+void cover(Experiment& experiment, std::span<const Job> jobs);
+
 /// The shard's share. Each process finds the same split, with costs as even as a greedy rule makes them.
 std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
                                const SimulationOptions& options, Shard shard);

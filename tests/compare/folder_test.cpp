@@ -44,6 +44,17 @@ TEST_CASE("more trials and loads add only the missing work, and a torn line is r
   CHECK(table_of(load_stored(scratch / "experiment.toml").experiment) == to_csv(whole.table));
 }
 
+TEST_CASE("each N can have its own number of trials") {
+  Experiment experiment = experiment_of({{"K", "2"}, {"alpha", "8"}, {"N", "40,20"}, {"trials", "1,3"}});
+  const auto result = run_simulation(experiment);
+  CHECK(result.summaries.at(0).trials == 3);
+  CHECK(result.summaries.at(1).trials == 1);
+  check_mentions(to_toml(record(result.experiment, Command::simulate)), "N = [20, 40]\n");
+  check_mentions(to_toml(record(result.experiment, Command::simulate)), "trials = [3, 1]\n");
+  experiment.input_sizes = {20};
+  check_mentions(refusal([&] { run_simulation(experiment); }), "for each N");
+}
+
 TEST_CASE("a folder that holds another experiment, or is in use, is refused and left as it was") {
   const Scratch scratch;
   run_simulation(small_run(scratch.path()));

@@ -60,7 +60,7 @@ TEST_CASE("two processes under mpirun share a folder, and merge to the unbroken 
 
 TEST_CASE("a terminal gets a table and a progress bar with the time left, and a pipe gets neither") {
   const Scratch scratch;
-  const std::string run = "rhochi simulate -K 3 --alpha 20 -N 500 --trials 12 --threads 1";
+  const std::string run = "rhochi simulate -K 3 --alpha 20 -N 600 --trials 10 --threads 1";
   const std::string screen = output_of(scratch, fmt::format("script -qec '{}' /dev/null", run));
   check_mentions(screen, " left");
   check_mentions(screen, "alpha  alpha_total");
