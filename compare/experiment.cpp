@@ -71,7 +71,8 @@ std::string_view to_string(Format format) {
 
 int trials_at(const Experiment& experiment, int input_size) {
   if (experiment.trial_list.empty()) return experiment.trials;
-  return experiment.trial_list.at(std::ranges::find(experiment.input_sizes, input_size) - experiment.input_sizes.begin());
+  return experiment.trial_list.at(std::ranges::find(experiment.input_sizes, input_size) -
+                                  experiment.input_sizes.begin());
 }
 
 void set(Experiment& experiment, std::string_view key, std::string_view text,

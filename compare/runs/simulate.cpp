@@ -19,8 +19,8 @@ void sort_unique(std::vector<T>& values) {
 
 BaselineOptions baseline_options(const Experiment& experiment) {
   const SimulationOptions& options = experiment.simulation;
-  return {options.seed, trials_at(experiment, experiment.input_sizes.back()), experiment.learning_rate.value_or(0), options.covariance,
-          options.resources};
+  return {options.seed, trials_at(experiment, experiment.input_sizes.back()),
+          experiment.learning_rate.value_or(0), options.covariance, options.resources};
 }
 
 /// The baseline is cheap beside the trials, so a shard leaves it to the run that finishes the merged folder.
@@ -91,7 +91,7 @@ std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
 SimulationPlan plan_simulation(const Experiment& experiment, Command command) {
   check(experiment, command);
   SimulationPlan plan{experiment, {}, {}};
-  
+
   plan.model = resolve_simulated_model(plan.experiment);
   plan.jobs = all_jobs(experiment);
   cover(plan.experiment, plan.jobs);
