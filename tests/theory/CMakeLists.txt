@@ -1,1 +1,4 @@
-rhochi_test(model SOURCES formula_test.cpp LIBRARIES rhochi::model)
+rhochi_test(theory
+  SOURCES formula_test.cpp reference_test.cpp law_test.cpp threshold_test.cpp curve_test.cpp spectrum_test.cpp
+  LIBRARIES rhochi::theory fmt::fmt)
+rhochi_test(error_bounds SOURCES error_bounds_test.cpp independent.cpp LIBRARIES rhochi::theory fmt::fmt)

@@ -115,8 +115,8 @@ std::vector<Atom> compressed_law(const Committee& committee, int level) {
   const Unit& unit = committee.unit;
   const double root_size = std::sqrt(committee.size);
   const Compression compression{
-      .panel_width = 3 * std::pow(0.62, level) * root_size * committee.output_scale(),
-      .relative_width = 6 * std::pow(0.8, level),
+      .panel_width = 3 * std::pow(0.55, level) * root_size * committee.output_scale(),
+      .relative_width = 6 / (1 + 0.4 * level),
       .fewest_panels = 2 + level,
       .negligible = 1e-22 * std::pow(1e-3, level)};
   const std::vector<Node> rule = unit_rule(unit, level, 11 + level);

@@ -64,6 +64,12 @@ double Unit::scale() const {
   return mean != 0 ? std::abs(mean) : 1;
 }
 
+bool Unit::is_scale_free() const {
+  return values.is_discrete() && std::ranges::all_of(profile.knots, [](const Knot& knot) {
+           return knot.kind != Knot::Kind::rough || knot.x == 0;
+         });
+}
+
 std::vector<Node> Unit::rule(double cutoff, double widest) const {
   return split_normal_rule(tidy_edges(profile.edges_within({-cutoff, cutoff}), widest));
 }

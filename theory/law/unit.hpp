@@ -24,6 +24,9 @@ struct Unit {
   /// The size of h's variation, or of h itself if it is constant. Never 0.
   [[nodiscard]] double scale() const;
 
+  /// Whether h(s x) = h(x) for all s > 0, as for sign(x).
+  [[nodiscard]] bool is_scale_free() const;
+
   /// A rule for |y| < cutoff that is split at h's knots.
   [[nodiscard]] std::vector<Node> rule(double cutoff, double widest) const;
   [[nodiscard]] std::vector<double> activations_at(const std::vector<Node>& nodes) const;

@@ -48,14 +48,15 @@ Interval values_beyond(const Profile& profile, double side) {
   Interval reached{HUGE_VAL, -HUGE_VAL};
   for (const Interval& group : groups)
     reached = {std::min(reached.lower, group.lower), std::max(reached.upper, group.upper)};
-  if (const std::size_t n = groups.size(); n >= 3) {
-    if (diverges(groups[n - 3].upper, groups[n - 2].upper, groups[n - 1].upper) &&
-        groups[n - 1].upper == reached.upper)
-      reached.upper = HUGE_VAL;
-    if (diverges(groups[n - 3].lower, groups[n - 2].lower, groups[n - 1].lower) &&
-        groups[n - 1].lower == reached.lower)
-      reached.lower = -HUGE_VAL;
-  }
+  // Every step must count, or the chance maxima of sin(x) would pass for growth.
+  const auto grows = [&](double Interval::*end, double direction) {
+    for (std::size_t i = 2; i < groups.size(); ++i) {
+      if (!diverges(groups[i - 2].*end, groups[i - 1].*end, groups[i].*end)) return false;
+    }
+    return groups.size() > 2 && direction * (groups[1].*end - groups[0].*end) > 0;
+  };
+  if (grows(&Interval::upper, 1)) reached.upper = HUGE_VAL;
+  if (grows(&Interval::lower, -1)) reached.lower = -HUGE_VAL;
   return reached;
 }
 

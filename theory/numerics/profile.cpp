@@ -14,6 +14,8 @@ namespace rhochi::detail {
 namespace {
 
 constexpr double resolution = 1e-12;
+constexpr double noisy =
+    2e-7;  // a misfit this small that halving does not cure is noise, as of single precision
 /// Past the core, features are followed this much further out; limits at infinity take over from there.
 constexpr double outer_reach = 1e4;
 
@@ -89,7 +91,7 @@ void resolve(Profile& profile) {
     const double noise = fit.variation * 2e-15 * std::abs(middle) / span.width();
     if (!(fit.misfit > resolution * std::max(fit.magnitude, typical) + noise)) continue;
     const int stalls = fit.misfit > parent_misfit / 1.5 ? earlier_stalls + 1 : 0;
-    if (stalls >= 2 && fit.misfit < 2e-7 * std::max(fit.magnitude, typical)) continue;  // a noisy function
+    if (stalls >= 2 && fit.misfit < noisy * std::max(fit.magnitude, typical)) continue;
     profile.narrowest_feature = std::min(profile.narrowest_feature, span.width() / 2);
     found.push_back({middle});
     open.push_back({{span.lower, middle}, fit.misfit, stalls});
@@ -97,6 +99,19 @@ void resolve(Profile& profile) {
   }
   if (!open.empty()) profile.is_resolved = false;
   insert_knots(profile, std::move(found));
+}
+
+/// A break that falls on a knot, as ReLU's does, leaves both cells smooth. A cell across the knot shows it.
+void mark_breaks_on_knots(Profile& profile) {
+  auto& knots = profile.knots;
+  const double typical = typical_magnitude(profile);
+  for (std::size_t i = 1; i + 1 < knots.size(); ++i) {
+    const double reach = std::min(knots[i].x - knots[i - 1].x, knots[i + 1].x - knots[i].x) / 4;
+    if (!profile.domain.core.contains(knots[i].x) || reach < 1e-7 * profile.domain.scale) continue;
+    const Fit fit = fit_cell(profile, {knots[i].x - reach, knots[i].x + 0.7 * reach});
+    if (fit.misfit > 1e-6 * fit.variation + noisy * std::max(fit.magnitude, typical))
+      knots[i].kind = Knot::Kind::rough;
+  }
 }
 
 /// Halving runs deep beside a kink or jump that nobody declared. Its place is the narrowest cell there.
@@ -197,6 +212,7 @@ Profile make_profile(const Function& function, const Domain& domain) {
   for (const Guard& guard : function.definition().guards) add_guard(profile, guard);
   resolve(profile);
   mark_undeclared_breaks(profile);
+  if (function.definition().guards.empty()) mark_breaks_on_knots(profile);
   add_extrema(profile, function, Knot::Kind::extremum);
   return profile;
 }

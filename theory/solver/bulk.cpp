@@ -77,8 +77,7 @@ ComplexResponse respond_at(const Saddle& saddle, const std::vector<WeightMass>& 
 /// The `width` of the result is dz/du.
 DensityPoint density_at(const Saddle& saddle, double delta, double u) {
   // Where v is below this, a decade of eigenvalues holds about as small a share of them.
-  const double least_v =
-      1e-11 * (std::abs(u) + (saddle.whitens() ? saddle.scale() : 1e-100 * saddle.scale()));
+  const double least_v = 1e-11 * (std::abs(u) + (saddle.whitens() ? 1e-4 : 1e-100) * saddle.scale());
   const std::vector<WeightMass> nodes = nodes_resolved_at(saddle.sample(), u, least_v);
   const auto excess = [&](double log_v) {
     return std::log(

@@ -170,6 +170,7 @@ class ClassificationAverager final : public Averager {
     Sample sample = builder.finish(std::move(values));
     sample.noise = 1e-10 * (1 + committee_.size / 100.0);
     sample.error_floor += 1e-9 * (1 + committee_.size / 100.0) + rounding;
+    sample.signal_floor = 1e-12;
     sample.hebb_signal = signal;
     sample.output_square = output_square;
     return sample;

@@ -45,9 +45,9 @@ class RegressionAverager final : public Averager {
     const bool is_gentle =
         weight_ && !weight_->is_rough() && weight_->narrowest_feature > 0.15 * domain_.scale;
     if (is_gentle && !is_single && use == Use::averages) first_density_level_ = compressed_levels;
-    tolerance_ = !weight_ || !weight_->is_rough() || is_single ? 1e-8 : 1e-6;
-    if (weight_ && !weight_->is_rough() && !committee_.unit.profile.is_rough() && use == Use::averages)
-      tolerance_ = 1e-9;
+    is_smooth_ = weight_ && !weight_->is_rough() && weight_->narrowest_feature > 0.05 * domain_.scale;
+    if (is_smooth_ || is_single || outputs_.is_discrete()) tolerance_ = 1e-8;
+    if (is_smooth_ && !committee_.unit.profile.is_rough() && use == Use::averages) tolerance_ = 1e-9;
   }
 
   [[nodiscard]] const Committee& committee() const override { return committee_; }
@@ -148,15 +148,20 @@ class RegressionAverager final : public Averager {
     }
   }
 
-  Sample build(int level) const {
-    const Unit& unit = committee_.unit;
-    require_resolved(unit.profile);
-    if (weight_) require_resolved(*weight_);
-    SampleBuilder builder(committee_.size);
+  /// What a level may have in common with the one before, or agree on with it by chance.
+  struct Floors {
+    double noise = 0;
+    double error = 0;
+    double signal = 0;
+  };
+
+  Floors add_nodes(SampleBuilder& builder, int level) const {
+    const double rounding = 1e-12 + 1e-14 * committee_.size;
+    Floors floors{.noise = rounding, .error = rounding, .signal = rounding / 100};
     const int density_level = level - first_density_level_;
-    double noise = 1e-13 * (10 + committee_.size / 10.0);
     if (density_level < 0) {
       add_atoms(builder, compressed_law(committee_, level));
+      floors.error += 4e-10 * std::pow(0.1, level);
     } else if (integrates_over_field_) {
       add_single_unit(builder, density_level);
     } else {
@@ -164,15 +169,30 @@ class RegressionAverager final : public Averager {
       add_atoms(builder, law.atoms);
       builder.add_density(law, weight_edges(density_level),
                           [&](const PanelValues& sums) { return panel_weights(sums); });
-      if (!law.panels.empty()) noise = std::max(noise, 1e-4 * fineness_at(density_level, 1).tolerance);
+      // A smooth F averages over the density's local misfit; a window does not.
+      const double misfit = law.panels.empty() ? 0 : fineness_at(density_level, 1).tolerance;
+      floors.noise += 1e-4 * misfit;
+      floors.error += (is_smooth_ ? 0.01 : 0.05) * misfit;
+      floors.signal += (is_smooth_ ? 0 : 0.005) * misfit;
     }
+    return floors;
+  }
+
+  [[nodiscard]] Sample build(int level) const {
+    const Unit& unit = committee_.unit;
+    require_resolved(unit.profile);
+    if (weight_) require_resolved(*weight_);
+    SampleBuilder builder(committee_.size);
+    const Floors floors = add_nodes(builder, level);
     Sample sample = model_.weight_is_optimal
-                        ? builder.finish_with_optimal_weight(sector_of(model_), 1e3 * noise)
+                        ? builder.finish_with_optimal_weight(sector_of(model_), 1e3 * floors.noise)
                         : builder.finish(weight_values_);
-    sample.noise = noise;
-    sample.error_floor += 1e-12 + 1e-14 * committee_.size + break_rounding(unit.profile) +
-                          (weight_ ? break_rounding(*weight_) : 0);
-    sample.resolves_edges = density_level >= 0;
+    sample.noise = floors.noise;
+    sample.signal_floor = floors.signal;
+    // Lost probability is normalised away; only a unit's share of it distorts the law.
+    sample.error_floor = sample.error_floor / std::sqrt(committee_.size) + floors.error +
+                         break_rounding(unit.profile) + (weight_ ? break_rounding(*weight_) : 0);
+    sample.resolves_edges = level >= first_density_level_;
     sample.hebb_signal = unit.slope;
     sample.output_square =
         std::pow(committee_.output_mean(), 2) + std::pow(unit.deviation, 2) + std::pow(committee_.noise, 2);
@@ -185,6 +205,7 @@ class RegressionAverager final : public Averager {
   Domain domain_;
   std::optional<Profile> weight_;  ///< unless tau is discrete or F optimal
   ValueSet weight_values_;
+  bool is_smooth_ = false;  ///< F has no break, and no slope as steep as one
   bool integrates_over_field_ = false;
   int first_density_level_ = 0;
   double tolerance_ = 1e-6;

@@ -108,9 +108,8 @@ double Saddle::overlap_square(const Response& outlier, double delta, Sector sect
 }
 
 double Saddle::rounding(const Response& response, Sector sector) const {
-  // Of the noise level, about a hundredth is rounding that all levels share.
-  return sample_.error_floor + 0.01 * std::min(sample_.noise, 1e-10) * response.signal_size(sector) /
-                                   std::abs(response.signal(sector));
+  return sample_.error_floor +
+         sample_.signal_floor * response.signal_size(sector) / std::abs(response.signal(sector));
 }
 
 }  // namespace rhochi::detail

@@ -37,6 +37,7 @@ struct Sample {
 
   double noise = 0;            ///< a signal below this share of its size is not told from zero
   double error_floor = 0;      ///< a relative error that comparing two levels may not show
+  double signal_floor = 0;     ///< the same for a signal, as a share of its size
   bool resolves_edges = true;  ///< whether the nodes close in on the points where F is extreme
 
   double hebb_signal = 0;    ///< <tau ybar>

@@ -28,10 +28,7 @@ ClassificationError::ClassificationError(const Committee& committee, bool has_di
     : activation_(committee.unit.activation()),
       size_(committee.size),
       has_differences_(has_differences),
-      is_scale_free_(committee.unit.values.is_discrete() &&
-                     std::ranges::all_of(
-                         committee.unit.profile.knots,
-                         [](const Knot& knot) { return knot.kind != Knot::Kind::rough || knot.x == 0; })),
+      is_scale_free_(committee.unit.is_scale_free()),
       points_(std::clamp<std::size_t>(std::bit_floor((std::size_t{1} << 16U) / size_), 512, 16384)) {
   const std::size_t dimensions = 2 + 2 * size_;
   std::mt19937 random(2001);

@@ -9,6 +9,7 @@ namespace rhochi::detail {
 RegressionError::RegressionError(const Committee& committee, bool has_differences)
     : size_(committee.size),
       has_differences_(has_differences),
+      length_penalty_(committee.unit.is_scale_free() ? 0.01 * std::pow(committee.unit.scale(), 2) : 0),
       pair_(committee.unit),
       teacher_{pair_.scaled(1, 0), pair_.scaled(1, 1)} {
   std::vector<double> lengths{0.1, 0.3, 0.5, 0.7, 0.85, 1, 1.2, 1.6, 2.4};
@@ -72,37 +73,43 @@ Student RegressionError::best_of_grid(const Overlaps& overlaps, bool with_differ
 }
 
 RegressionError::Optimum RegressionError::descend(const Overlaps& overlaps, Student start,
-                                                  bool with_differences) const {
-  const auto error_at = [&](Accuracy accuracy) {
-    return [&, accuracy](PlanePoint p) {
-      return evaluate(overlaps, {p[0], p[1]}, pair_.scaled(norm({p[0], p[1]}), 0), accuracy).value;
-    };
+                                                  int free_variables) const {
+  // The first variable is the one that is always free.
+  const bool b_is_first = start.u == 0;
+  const auto student_at = [=](PlanePoint p) {
+    return b_is_first ? Student{p[1], p[0]} : Student{p[0], p[1]};
+  };
+  const auto error_at = [&](PlanePoint p, Accuracy accuracy) {
+    const double length = norm(student_at(p));
+    Estimate error = evaluate(overlaps, student_at(p), pair_.scaled(length, 0), accuracy);
+    error.value += length_penalty_ * std::pow(length / norm(start) - 1, 2);
+    return error;
   };
   // For a rough h the valley narrows as the overlaps tend to 1.
-  const double least_overlap =
-      with_differences ? overlaps.symmetric * overlaps.difference : overlaps.symmetric;
-  const NewtonOptions options{.dimensions = with_differences ? 2 : 1,
-                              .step = 3e-4 * std::sqrt(1.0001 - least_overlap * least_overlap),
+  const double least_overlap = start.b != 0 ? overlaps.symmetric * overlaps.difference : overlaps.symmetric;
+  const NewtonOptions options{.dimensions = free_variables,
+                              .step = 5e-5 * std::sqrt(1.0001 - least_overlap * least_overlap),
                               .gain_tolerance = 1e-13 * teacher_[0].variance};
-  PlaneMinimum minimum = newton_minimum(error_at(Accuracy::series_only), {start.u, start.b}, options);
-  Student student{minimum.point[0], minimum.point[1]};
+  const auto minimise = [&](PlanePoint from, Accuracy accuracy) {
+    return newton_minimum([&](PlanePoint p) { return error_at(p, accuracy).value; }, from, options);
+  };
+  PlaneMinimum minimum =
+      minimise(b_is_first ? PlanePoint{start.b, 0} : PlanePoint{start.u, start.b}, Accuracy::series_only);
   // The series' remainder shifts the minimum, which changes its value at second order.
-  if (evaluate(overlaps, student, pair_.scaled(norm(student), 0), Accuracy::series_only).error >
-      1e-9 * teacher_[0].variance) {
-    minimum = newton_minimum(error_at(Accuracy::full), minimum.point, options);
-    student = {minimum.point[0], minimum.point[1]};
-  }
-  Estimate error = at(overlaps, student);
+  if (error_at(minimum.point, Accuracy::series_only).error > 1e-9 * teacher_[0].variance)
+    minimum = minimise(minimum.point, Accuracy::full);
+  Estimate error = at(overlaps, student_at(minimum.point));
   error.error += 3 * minimum.remaining_gain + options.gain_tolerance;
-  return {student, error};
+  return {student_at(minimum.point), error};
 }
 
 RegressionError::Optimum RegressionError::least(const Overlaps& overlaps) const {
-  Optimum best = descend(overlaps, best_of_grid(overlaps, false), false);
-  if (has_differences_) {
-    const Optimum specialised = descend(overlaps, best_of_grid(overlaps, true), true);
-    if (specialised.error.value < best.error.value) best = specialised;
-  }
+  // Where units coincide (b = 0), or two are opposite (u = 0), a rough h makes a cusp that Newton cannot
+  // enter.
+  std::vector<Optimum> optima{descend(overlaps, best_of_grid(overlaps, false), 1)};
+  if (has_differences_) optima.push_back(descend(overlaps, best_of_grid(overlaps, true), 2));
+  if (has_differences_ && size_ == 2) optima.push_back(descend(overlaps, {0, 1}, 1));
+  Optimum best = std::ranges::min(optima, {}, [](const Optimum& optimum) { return optimum.error.value; });
   best.error.error += 3 * std::abs(at(overlaps, best.student, 1).value - best.error.value);
   best.error.value = std::max(best.error.value, 0.0);
   return best;

@@ -41,10 +41,11 @@ class RegressionError {
   [[nodiscard]] Estimate evaluate(const Overlaps& overlaps, Student student, const ScaledActivation& scaled,
                                   Accuracy accuracy) const;
   [[nodiscard]] Student best_of_grid(const Overlaps& overlaps, bool with_differences) const;
-  [[nodiscard]] Optimum descend(const Overlaps& overlaps, Student start, bool with_differences) const;
+  [[nodiscard]] Optimum descend(const Overlaps& overlaps, Student start, int free_variables) const;
 
   int size_;
   bool has_differences_;
+  double length_penalty_;  ///< if the student's length has no effect, it is held, or Newton would wander
   GaussianPair pair_;
   std::array<ScaledActivation, 2> teacher_;                 ///< by level
   std::vector<std::pair<Student, ScaledActivation>> grid_;  ///< u, b >= 0

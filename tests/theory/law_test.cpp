@@ -1,0 +1,144 @@
+#include "support.hpp"
+#include "theory/law/vote_law.hpp"
+#include "theory/model/formula.hpp"
+#include "theory/student/gaussian_pair.hpp"
+
+using namespace rhochi;
+using namespace rhochi::detail;
+using namespace rhochi::testing;
+
+namespace {
+
+std::vector<double> breaks_of(const Function& f) {
+  std::vector<double> breaks;
+  for (const Knot& knot : make_profile(f, field_domain).knots) {
+    if (knot.kind == Knot::Kind::rough) breaks.push_back(knot.x);
+  }
+  return breaks;
+}
+
+Interval range_of(const char* formula) {
+  return image_of(make_profile(parse_formula(formula), field_domain), {.intervals = {field_domain.whole}})
+      .hull();
+}
+
+}  // namespace
+
+TEST_CASE("a window of width 1e-4 is found however it is written") {
+  for (const char* window :
+       {"step(x-6.3)*step(6.3001-x)", "abs(x-6.30005)<5e-5", "(x-6.3)*(x-6.3001)<0",
+        "x^2-12.6001*x+39.69063<0", "x>6.3 && x<6.3001 ? 2 : 0", "max(0,(x-6.3)*(6.3001-x))"}) {
+    INFO(std::string(window));
+    const std::vector<double> breaks = breaks_of(parse_formula(window));
+    REQUIRE(breaks.size() >= 2);
+    CHECK(breaks.front() == near(6.3, 1e-10));
+    CHECK(breaks.back() == near(6.3001, 1e-10));
+  }
+}
+
+TEST_CASE("a callable's undeclared kink and jump are found") {
+  const std::vector<double> breaks =
+      breaks_of([](double x) { return std::abs(x - 0.3) + (x > 1.7 ? 1 : 0); });
+  REQUIRE(breaks.size() == 2);
+  CHECK(breaks[0] == near(0.3, 1e-8));
+  CHECK(breaks[1] == near(1.7, 1e-13));
+}
+
+TEST_CASE("the values that a function reaches include its limits and poles") {
+  CHECK(range_of("atan(x)").upper == near(pi / 2, 1e-15));
+  CHECK(range_of("x/sqrt(1+x^2)").lower == near(-1, 1e-15));
+  CHECK(range_of("x*exp(-x^2)").upper == near(1 / std::sqrt(2 * std::numbers::e), 1e-14));
+  CHECK(range_of("exp(x)/(1+exp(x))").upper == 1);
+  CHECK(range_of("log(1+x^2)").upper == HUGE_VAL);
+  CHECK(range_of("x*sin(x)").lower == -HUGE_VAL);
+  CHECK(range_of("min(log(abs(x-0.3)),1)").lower == -HUGE_VAL);
+  CHECK(range_of("1/(1-cos(x-1))").upper == HUGE_VAL);
+  CHECK(range_of("x>100 ? 5 : tanh(x)").upper == 5);
+}
+
+TEST_CASE("the density of a sum of squares is chi-squared, far into its tail") {
+  for (const int units : {2, 3, 50}) {
+    const Law law = density_law({make_unit(parse_formula("x^2")), units}, 2);
+    for (const double s : {0.3 * units, 1.1 * units, units + 60.0}) {
+      const double exact =
+          std::exp((units / 2.0 - 1) * std::log(s / 2) - s / 2 - std::lgamma(units / 2.0)) / 2;
+      const Moments density = law.panel_from(s)->at(s);
+      CHECK(density[mass] == near(exact, 1e-8));
+      CHECK(density[square] == near(exact * (s - units), 1e-7));
+    }
+  }
+}
+
+TEST_CASE("both laws have the characteristic function of one unit to the power K") {
+  constexpr double k = 0.4;
+  for (const char* activation : {"erf(x)", "max(x,0)", "sign(x)+abs(x)/3"}) {
+    for (const int units : {2, 5, 37}) {
+      INFO(std::string(activation), " ", units);
+      const Committee committee{make_unit(parse_formula(activation)), units};
+      Complex plain;
+      Complex tilted;
+      for (const Node& node : committee.unit.rule(12, 0.5)) {
+        plain += std::polar(node.weight, k * committee.unit.activation()(node.x));
+        tilted += node.x * std::polar(node.weight, k * committee.unit.activation()(node.x));
+      }
+      const double expected = units * (units - 1) * (tilted * tilted * std::pow(plain, units - 2)).real();
+      const auto average = [&](const std::vector<Atom>& atoms) {
+        double sum = 0;
+        for (const Atom& atom : atoms) sum += atom.moments[cross] * std::cos(k * atom.x);
+        return sum;
+      };
+      Law law = density_law(committee, 1);
+      for (const Panel& panel : law.panels) {
+        const PanelValues x = nodes_on(panel.left, panel.right());
+        for (int i = 0; i < panel_order; ++i)
+          law.atoms.push_back(
+              {x[i], {0, 0, 0, panel.density[cross][i] * panel.width * legendre().weight[i]}});
+      }
+      CHECK(average(compressed_law(committee, 1)) == near(expected, 1e-10));
+      CHECK(average(law.atoms) == near(expected, 1e-7));
+    }
+  }
+}
+
+TEST_CASE("the uneven Fourier transform equals the plain sum") {
+  std::vector<double> x;
+  std::vector<Complex> terms;
+  for (int j = 0; j < 50; ++j)
+    x.push_back(3 * std::sin(j * j)), terms.emplace_back(std::cos(j), 1.0 / (1 + j));
+  const std::vector<Complex> modes = UnevenFourier(x, 77)(terms);
+  for (int m = -77; m <= 77; ++m) {
+    Complex sum;
+    for (std::size_t j = 0; j < x.size(); ++j) sum += terms[j] * std::polar(1.0, m * x[j]);
+    REQUIRE(std::abs(modes[77 + m] - sum) < 5e-11);
+  }
+}
+
+TEST_CASE("a sign committee's ties and Hebb signal are binomial") {
+  const VoteTransform even = vote_transform({make_unit(parse_formula("sign(x)")), 6}, 0);
+  CHECK(1 - even.label_square() == near(20.0 / 64, 1e-10));
+  // <vote ybar> = sqrt(K) sqrt(2/pi) P(the other units tie)
+  CHECK(vote_transform({make_unit(parse_formula("sign(x)")), 7}, 0).hebb_signal(7) ==
+        near(std::sqrt(14 / pi) * 20 / 64, 1e-10));
+  // ReLU units tie when all are silent.
+  CHECK(1 - vote_transform({make_unit(parse_formula("max(x,0)")), 3}, 0).label_square() ==
+        near(1.0 / 8, 1e-9));
+}
+
+TEST_CASE("pair averages match the arcsine and arc-cosine kernels") {
+  const auto covariance = [](const char* activation, double scale, double c) {
+    const Unit unit = make_unit(parse_formula(activation));
+    const GaussianPair pair(unit);
+    return pair.covariance(pair.scaled(scale, 0), pair.scaled(1, 0), c).value;
+  };
+  for (const double c : {-0.9999, -0.2, 0.6, 0.99, 0.999999}) {
+    CAPTURE(c);
+    for (const double gain : {1.0, 9.0}) {
+      const double q = gain * gain;
+      CHECK(covariance(gain == 1 ? "erf(x)" : "erf(9*x)", 0.7, c) ==
+            near(2 / pi * std::asin(1.4 * q * c / std::sqrt((1 + 0.98 * q) * (1 + 2 * q))), 1e-9));
+    }
+    CHECK(covariance("sign(x)", 0.7, c) == near(2 / pi * std::asin(c), 1e-11));
+    CHECK(covariance("max(x,0)", 0.7, c) ==
+          near(0.7 * (std::sqrt(1 - c * c) + c * (pi - std::acos(c)) - 1) / (2 * pi), 1e-11));
+  }
+}
