@@ -57,7 +57,10 @@ class LargeKLimit {
     if (!(std::abs(derivative) > 1e-11 * std::sqrt(square))) return {};
     const double scale =
         is_odd_ ? 2 * committee_.size * deviation * deviation : std::sqrt(committee_.size) * deviation;
-    return {derivative * response / scale, model_.whiten ? square - mean * mean : square};
+    const double signal = derivative * response / scale;
+    const double factor =
+        weight_ ? 1 : std::abs(signal) / square;  // to 1/v - 1, which has lambda = -1 at the threshold
+    return {factor * signal, factor * factor * (model_.whiten ? square - mean * mean : square)};
   }
 
  private:
@@ -167,7 +170,7 @@ Curve large_k_curve(const Model& model, std::span<const double> loads, const The
     point.overlap = {overlap, std::sqrt(std::max(1 - ratio + critical.error / load, 0.0)) - overlap};
     // lambda is delta times the signal at the outlier, and sqrt(delta <F^2>) at the edge.
     const double chi = *curve.threshold.chi * std::min(ratio, std::sqrt(ratio));
-    if (!model.weight_is_optimal) point.chi = {chi, chi * critical.error / critical.value};
+    point.chi = {chi, chi * critical.error / critical.value};
     point.hebb_overlap = {detail::hebb_overlap(committee.unit.slope, std::pow(committee.output_scale(), 2),
                                                delta, model.whiten),
                           1e-13};

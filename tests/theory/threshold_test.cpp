@@ -122,7 +122,7 @@ TEST_CASE("the exact threshold tends to the large-K one") {
     const CurvePoint point = theory_curve(model, loads).points[0];
     const CurvePoint limit_point = large_k_curve(model, loads).points[0];
     CHECK(point.overlap->value == near(limit_point.overlap->value, 5.0 / 10000));
-    if (!model.weight_is_optimal) CHECK(point.chi->value == near(limit_point.chi->value, 5.0 / 10000));
+    CHECK(point.chi->value == near(limit_point.chi->value, 5.0 / 10000));
   }
 }
 

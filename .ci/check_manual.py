@@ -1,0 +1,69 @@
+"""Runs the examples that the README and the manual show, each page in an empty folder.
+
+Usage: check_manual.py PREFIX PYTHON
+PREFIX holds an installed rhochi. PYTHON is an interpreter that can import the package.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def blocks(page: Path, language: str) -> str:
+    found = re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
+    return "\n".join(found)
+
+
+def broken_links(page: Path) -> list[str]:
+    targets = re.findall(r'(?:\]\(|src=")([^)"#:]+)[)"#]', page.read_text(encoding="utf-8"))
+    return [target for target in targets if not (page.parent / target).exists()]
+
+
+def commands_for(page: Path, folder: Path, prefix: Path, python: str) -> list[list[str]]:
+    """Writes the page's examples into the folder, and gives the commands that run them."""
+    commands = []
+    if shell := blocks(page, "sh"):
+        (folder / "run").write_text(f'#!/bin/sh\nexec {shlex.quote(str(ROOT / "run"))} "$@"\n')
+        (folder / "run").chmod(0o755)
+        commands.append(["bash", "-euo", "pipefail", "-c", shell])
+    if script := blocks(page, "python"):
+        commands.append([python, "-c", script])
+    if project := blocks(page, "cmake"):
+        (folder / "CMakeLists.txt").write_text(project)
+        (folder / "main.cpp").write_text(blocks(page, "cpp"))
+        commands.append(["cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}"])
+        commands += [["cmake", "--build", "build"], ["build/example"]]
+    return commands
+
+
+def page_works(page: Path, prefix: Path, python: str) -> bool:
+    if links := broken_links(page):
+        print(f"{page.name}: broken links: {' '.join(links)}")
+        return False
+    environment = {**os.environ, "PATH": f"{prefix / 'bin'}:{os.environ['PATH']}", "MPLBACKEND": "Agg"}
+    start = time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        for command in commands_for(page, Path(folder), prefix, python):
+            done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+            if done.returncode != 0:
+                print(f"{page.name}: {command[0]} exits with {done.returncode}\n{done.stdout}{done.stderr}")
+                return False
+    print(f"{page.name}: ok, {time.monotonic() - start:.0f} s", flush=True)
+    return True
+
+
+def main(prefix: str, python: str) -> int:
+    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    results = [page_works(page, Path(prefix), python) for page in pages]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
