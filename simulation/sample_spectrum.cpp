@@ -45,7 +45,7 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
     const Side side = experiment.plan().side;
     if (model.whiten || options.covariance.kind == Covariance::Kind::identity) {
       spectrum.count =
-          sim::count_units(matrix, side, sim::bulk_limit(weights, job.input_size, side, model.whiten));
+          sim::count_units(matrix, side, [&](int dimensions) { return sim::bulk_limit(weights, dimensions, side, model.whiten); });
     } else {
       spectrum.count = {.side = side, .message = std::string(sim::whiten_to_count)};
     }

@@ -19,7 +19,7 @@ struct Job {
   double load = 0;     ///< alpha; the first stage has round(alpha K N) examples
   int trial = 0;       ///< from 0
 
-  auto operator<=>(const Job&) const = default;
+  auto operator<=>(const Job&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 
 struct Trial {

@@ -8,14 +8,20 @@
 
 namespace rhochi::sim {
 
-UnitCount count_units(SampleMatrix& matrix, Side side, double limit) {
+UnitCount count_units(SampleMatrix& matrix, Side side, const std::function<double(int)>& limit_for) {
   matrix.require_resolved(side);
   const VectorXd values = matrix.eigenvalues();
   const auto size = static_cast<int>(values.size());
-  // Where the bulk ends in an atom, rounding alone would push some of it past the limit.
-  const double rounding = 1e-6 * std::abs(values(size / 2) - limit) + 1e-13 * values.cwiseAbs().maxCoeff();
-  const auto outliers = static_cast<int>((sign_of(side) * (values.array() - limit) > rounding).count());
-  UnitCount count{.side = side, .outliers = outliers, .limit = limit};
+  int outliers = 0;
+  double limit = 0;
+  for (int known = -1; outliers > known && outliers < size;) {
+    known = outliers;
+    limit = limit_for(size - known);
+    // Where the bulk ends in an atom, rounding alone would push some of it past the limit.
+    const double rounding = 1e-6 * std::abs(values(size / 2) - limit) + 1e-13 * values.cwiseAbs().maxCoeff();
+    outliers = static_cast<int>((sign_of(side) * (values.array() - limit) > rounding).count());
+  }
+UnitCount count{.side = side, .outliers = outliers, .limit = limit};
 
   const bool hebb_has_signal = matrix.hebb_statistic() > size + 4 * std::sqrt(2 * size) + 6;
   const bool includes_mean =
