@@ -44,8 +44,9 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
     spectrum.eigenvalues.assign(values.begin(), values.end());
     const Side side = experiment.plan().side;
     if (model.whiten || options.covariance.kind == Covariance::Kind::identity) {
-      spectrum.count =
-          sim::count_units(matrix, side, [&](int dimensions) { return sim::bulk_limit(weights, dimensions, side, model.whiten); });
+      spectrum.count = sim::count_units(matrix, side, [&](int dimensions) {
+        return sim::bulk_limit(weights, dimensions, side, model.whiten);
+      });
     } else {
       spectrum.count = {.side = side, .message = std::string(sim::whiten_to_count)};
     }

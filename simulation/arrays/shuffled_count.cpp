@@ -77,7 +77,8 @@ UnitCount count_by_shuffling(SampleMatrix& matrix, const WhiteTable& table, Vect
                    : informative_side(reach_of(matrix, Side::smallest, centre, lower),
                                       reach_of(matrix, Side::largest, centre, upper), options.hidden_units);
   if (!options.whiten) return {.side = side, .message = std::string(whiten_to_count)};
-  return count_units(matrix, side, [&](int /*dimensions*/) { return side == Side::smallest ? lower : upper; });
+  return count_units(matrix, side,
+                     [&](int /*dimensions*/) { return side == Side::smallest ? lower : upper; });
 }
 
 }  // namespace rhochi::sim

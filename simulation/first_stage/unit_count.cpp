@@ -21,7 +21,7 @@ UnitCount count_units(SampleMatrix& matrix, Side side, const std::function<doubl
     const double rounding = 1e-6 * std::abs(values(size / 2) - limit) + 1e-13 * values.cwiseAbs().maxCoeff();
     outliers = static_cast<int>((sign_of(side) * (values.array() - limit) > rounding).count());
   }
-UnitCount count{.side = side, .outliers = outliers, .limit = limit};
+  UnitCount count{.side = side, .outliers = outliers, .limit = limit};
 
   const bool hebb_has_signal = matrix.hebb_statistic() > size + 4 * std::sqrt(2 * size) + 6;
   const bool includes_mean =
