@@ -24,6 +24,9 @@ Function Function::pointwise(std::function<double(double, double)> f, bool uses_
       .batch = std::move(batch), .uses_field = uses_field, .break_points = std::move(break_points)});
 }
 
+const std::string& Function::text() const { return definition_->text; }
+bool Function::uses_field() const { return definition_->uses_field; }
+
 double Function::operator()(double x, double y) const {
   double value = 0;
   definition_->batch({&x, 1}, {&y, 1}, {&value, 1});

@@ -11,8 +11,6 @@
 
 namespace rhochi {
 
-struct Guard;
-
 /// Cheap to copy. It may be called from several threads at once, so a callable must allow that.
 class Function {
  public:
@@ -20,16 +18,7 @@ class Function {
   using Batch =
       std::function<void(std::span<const double> x, std::span<const double> y, std::span<double> out)>;
 
-  struct Definition {
-    Batch batch;
-    std::string text = "<callable>";              ///< the formula, for messages and records
-    bool uses_field = false;                      ///< whether y matters
-    std::vector<double> break_points = {};        ///< declared kinks and jumps: in x, and in y if y matters
-    std::vector<double> field_break_points = {};  ///< further ones, in y alone
-    std::vector<Guard> guards = {};               ///< a formula's own account of where it can be rough
-    /// Lines that point at the part of a formula that is not a number at (x, y). May be empty.
-    std::function<std::string(double x, double y)> point_at_nan = {};
-  };
+  struct Definition;
 
   Function() = default;
   explicit Function(Definition definition);
@@ -49,8 +38,8 @@ class Function {
   void evaluate(std::span<const double> x, std::span<const double> y, std::span<double> out) const;
 
   [[nodiscard]] bool empty() const { return definition_ == nullptr; }
-  [[nodiscard]] const std::string& text() const { return definition_->text; }
-  [[nodiscard]] bool uses_field() const { return definition_->uses_field; }
+  [[nodiscard]] const std::string& text() const;
+  [[nodiscard]] bool uses_field() const;
   [[nodiscard]] const Definition& definition() const { return *definition_; }
 
  private:
@@ -71,6 +60,17 @@ struct Guard {
   };
   Function argument;
   Kind kind;
+};
+
+struct Function::Definition {
+  Batch batch;
+  std::string text = "<callable>";              ///< the formula, for messages and records
+  bool uses_field = false;                      ///< whether y matters
+  std::vector<double> break_points = {};        ///< declared kinks and jumps: in x, and in y if y matters
+  std::vector<double> field_break_points = {};  ///< further ones, in y alone
+  std::vector<Guard> guards = {};               ///< a formula's own account of where it can be rough
+  /// Lines that point at the part of a formula that is not a number at (x, y). May be empty.
+  std::function<std::string(double x, double y)> point_at_nan = {};
 };
 
 }  // namespace rhochi
