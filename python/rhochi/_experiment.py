@@ -37,7 +37,7 @@ def is_list(value: Any) -> bool:
 def _text(key: str, value: Any) -> str:
     if not is_list(value):
         return _scalar_text(key, value)
-    if key not in ("K", "N", "alpha"):
+    if key not in ("K", "N", "alpha", "trials"):
         raise InputError(f"{key} takes one value, not a {type(value).__name__}")
     items = list(itertools.islice(value, _ENDLESS))
     if len(items) == _ENDLESS:

@@ -100,8 +100,13 @@ class Batch:
         return np.array(list(map(self._at_point, *columns)))
 
     def _on_arrays(self, arguments: Sequence[Floats]) -> Floats:
+        """The callable gets copies, since it may write to them."""
         count = len(arguments[0])
-        return self._as_floats(self._function(*arguments), count)
+        try:
+            return self._as_floats(self._function(*map(np.copy, arguments)), count)
+        except (ArithmeticError, ValueError):
+            pass  # it may loop over the math module; a real error is raised again
+        return self._as_floats(self._ieee_function(*map(np.copy, arguments)), count)
 
     def _as_floats(self, result: Any, count: int) -> Floats:
         values = np.asarray(result)
@@ -146,7 +151,7 @@ class Batch:
         """Errors here decide nothing but the way of calling: the probe may lie outside the domain."""
         probe = [_PROBE, _PROBE[::-1]][: 1 + self.uses_field]
         try:
-            together = self._on_arrays([argument.copy() for argument in probe])
+            together = self._on_arrays(probe)
         except Exception:
             return False
         finite = np.abs(together[np.isfinite(together)])

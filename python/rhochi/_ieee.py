@@ -74,6 +74,8 @@ def _replace_math(value: Any, copies: dict[int, Any]) -> Any:
         return types.MethodType(_replace_math(value.__func__, copies), value.__self__)
     if isinstance(value, functools.partial):
         return functools.partial(_replace_math(value.func, copies), *value.args, **value.keywords)
+    if isinstance(value, np.vectorize):
+        return np.vectorize(_replace_math(value.pyfunc, copies), otypes=[float], excluded=value.excluded)
     return value
 
 

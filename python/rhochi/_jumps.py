@@ -14,7 +14,7 @@ def find_jumps(function: Callable[[NDArray[np.float64]], NDArray[np.float64]]) -
     """Their places, to the last bit or so."""
     x = np.arange(-_REACH + _STEP / np.pi, _REACH, _STEP)  # off the round numbers
     try:
-        values = function(x.copy())
+        values = function(x)
     except Exception:
         return []  # the scan may have left the domain; an error within it is raised again later
     steps = np.diff(values)
@@ -30,7 +30,7 @@ def find_jumps(function: Callable[[NDArray[np.float64]], NDArray[np.float64]]) -
     left, right, low, high = x[cells], x[cells + 1], values[cells], values[cells + 1]
     for _ in range(45):
         middle = (left + right) / 2
-        value = function(middle.copy())
+        value = function(middle)
         is_left = np.abs(value - low) > np.abs(high - value)
         left, low = np.where(is_left, left, middle), np.where(is_left, low, value)
         right, high = np.where(is_left, middle, right), np.where(is_left, value, high)

@@ -54,7 +54,7 @@ class SpectrumOptions(SampleOptions, total=False):
 
 
 class SimulationOptions(SampleOptions, total=False):
-    trials: int | None
+    trials: Integers | None
     engine: Literal["direct", "lanczos"] | None
     second_stage: Literal["batch", "online", "exact", "none"] | None
     second_stage_examples: int | None
@@ -74,4 +74,4 @@ class ComparisonOptions(SimulationOptions, total=False):
 
 
 class FigureOptions(OutputOptions, RunOptions, total=False):
-    trials: int | None
+    trials: Integers | None

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from ._functions import Floats
     from ._results import Comparison, Spectrum, Thresholds
-    from ._table import Table
+    from ._table import Columns
 
 Style = dict[str, Any]
 
@@ -51,7 +51,7 @@ def _styled(style: Style, **defaults: Any) -> Style:
     return defaults | normalize_kwargs(style, Line2D)
 
 
-def _values(table: Table, quantity: str) -> Floats:
+def _values(table: Columns, quantity: str) -> Floats:
     choices = [name for name in _SYMBOLS if name in table and np.isfinite(table[name]).any()]
     if quantity not in choices:
         raise InputError(f"quantity = {quantity!r}: this result can draw {', '.join(choices) or 'nothing'}")
@@ -88,7 +88,7 @@ def _joined(loads: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 
 def draw_curve(
-    ax: Axes | None, curve: Table, quantity: str, transitions: Floats, style: Style, start: float = 0
+    ax: Axes | None, curve: Columns, quantity: str, transitions: Floats, style: Style, start: float = 0
 ) -> Axes:
     """Leaves out the loads below `start`."""
     loads, rows = np.unique(curve["alpha"], return_index=True)
@@ -111,7 +111,7 @@ def draw_curve(
 
 
 def draw_points(
-    ax: Axes | None, points: Table, baseline: Table | None, quantity: str, label: str | None, style: Style
+    ax: Axes | None, points: Columns, baseline: Columns | None, quantity: str, label: str | None, style: Style
 ) -> Axes:
     values = _values(points, quantity)
     ax = _axes(ax, r"$\alpha$", _SYMBOLS[quantity])
@@ -216,7 +216,7 @@ def draw_spectrum(ax: Axes | None, result: Spectrum, style: Style) -> Axes:
         top = max(top, _draw_sample(ax, result, result.eigenvalues, (low, high)))
     heights = ax.get_xaxis_transform()
     for sector, marker in (("difference", "v"), ("mean", "D")):
-        places = result.eigenvalue[[name == sector for name in result["sector"].tolist()]]
+        places = result.eigenvalue[result.sector == sector]
         if places.size:
             look: Style = {"color": "black", "fillstyle": "none", "markersize": 5, "transform": heights}
             ax.plot(places, np.full(places.size, 0.14), marker, label=f"{sector} outlier", **look)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from . import _plots
 from ._functions import Floats
-from ._table import Table
+from ._table import Columns, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +21,7 @@ _TABLES = ("each_trial", "baseline", "density", "points", "curve", "large_k_curv
 _ARRAYS = ("transitions", "transitions_error", "eigenvalues")
 
 
-class Result(Table):
+class Result(Columns):
     """Prints as the command line's table, with only the digits that the errors support."""
 
     experiment: dict[str, Any]  #: every key in force, with the defaults and the version
@@ -150,6 +150,7 @@ class Spectrum(Result):
     upper: Floats
     upper_error: Floats
     mass: Floats
+    sector: Words
     multiplicity: Floats
     rho: Floats
     rho_error: Floats
@@ -181,6 +182,7 @@ class Comparison(Result):
     quantity: Words
     alpha: Floats
     N: Floats  #: infinite in a row that is extrapolated
+    extrapolated: NDArray[np.bool_]
     simulation: Floats
     simulation_se: Floats
     theory: Floats
@@ -188,6 +190,7 @@ class Comparison(Result):
     allowance: Floats
     limit: Floats
     finding: Words
+    remark: Words
     points: Table  #: the simulation, one row for each (N, alpha)
     curve: Table  #: the theory on a grid for drawing, to a tolerance of 1e-5
     large_k_curve: Table | None = None

@@ -31,7 +31,8 @@ def test_every_column_equals_the_programs(command, results, program):
     document = program(command, **REQUESTS[command])
     table = results[command].to_pandas()
     assert results[command].experiment == document["experiment"]
-    assert len(table) == len(document["rows"]) > 0
+    assert list(table) == list(results[command])
+    assert len(table) == len(results[command]) == len(document["rows"]) > 0
     for name in set(table.columns) - {"transitions"}:
         ours = [None if value != value or value in ("", np.inf, -np.inf) else value for value in table[name]]
         assert ours == [row[name] or (None if row[name] == "" else row[name]) for row in document["rows"]], (
@@ -71,6 +72,10 @@ def test_a_missed_tolerance_warns_from_the_callers_line():
 )
 def test_lists_in_any_form(loads):
     assert rhochi.theory(K=3, alpha=loads).alpha.tolist() == [10, 20, 30]
+
+
+def test_a_number_of_trials_for_each_N():
+    assert rhochi.simulate(K=2, alpha=10, N=[10, 20], trials=[3, 2]).trials.tolist() == [3, 2]
 
 
 def test_loads_keep_every_bit():
