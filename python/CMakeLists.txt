@@ -15,6 +15,8 @@ target_compile_options(nanobind-static PRIVATE -w -O1)
 set_target_properties(nanobind-static PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD_BATCH_SIZE 0)
 
 if(SKBUILD)
+  # Not every release of nanobind compiles as one file, and pip takes the newest.
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD OFF)
   install(TARGETS rhochi_python LIBRARY DESTINATION rhochi)
 else()
   # Links beside the extension make the build folder an importable package.
