@@ -89,7 +89,7 @@ Teacher staircase(std::mt19937& random, double noise) {
   teacher.spread = 0.6;
   if (noise > 0) teacher.far_outputs = {-endless, endless};
   teacher.rule = [=](const std::vector<double>& breaks, double step) {
-    if (noise == 0) return atoms;
+    if (noise == 0) return std::vector(atoms);
     const auto [first, last] = std::ranges::minmax(atoms, {}, &Output::tau);
     std::vector<Output> outputs;
     for (const auto& [tau, weight] :

@@ -59,7 +59,8 @@ double split_point(const Panel& panel, const Law& law, const Fineness& fineness)
 void merge_singularities(std::vector<Singularity>& points, const Fineness& fineness) {
   for (Singularity& point : points) point.x = fineness.snap(point.x);
   std::ranges::sort(points, {}, [](const Singularity& p) { return std::pair(p.x, p.order); });
-  points.erase(std::ranges::unique(points, {}, &Singularity::x).begin(), points.end());
+  const auto coincide = [](const Singularity& a, const Singularity& b) { return a.x == b.x; };
+  points.erase(std::unique(points.begin(), points.end(), coincide), points.end());
 }
 
 void trim_tails(std::vector<Panel>& panels, double negligible) {

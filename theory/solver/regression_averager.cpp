@@ -97,8 +97,8 @@ class RegressionAverager final : public Averager {
   }
 
   void add_atoms(SampleBuilder& builder, const std::vector<Atom>& atoms) const {
-    std::vector<double> outputs;
-    for (const Atom& atom : atoms) outputs.push_back(atom.x / std::sqrt(committee_.size));
+    std::vector<double> outputs(atoms.size());
+    for (std::size_t i = 0; i < atoms.size(); ++i) outputs[i] = atoms[i].x / std::sqrt(committee_.size);
     const std::vector<double> weights = weights_at(std::move(outputs));
     for (std::size_t i = 0; i < atoms.size(); ++i) {
       if (!std::isnan(weights[i])) builder.add_point(weights[i], atoms[i].moments);

@@ -96,7 +96,7 @@ SideTransitions find_running_transitions(Averager& averager, int level, const Mo
     last = {delta, saddle.chi(edge, delta), saddle.rounding(edge, sector)};
     return std::asinh(saddle.margin(edge, delta, sector));
   };
-  const SideTransitions limit =
+  SideTransitions limit =
       find_transitions(Saddle(averager.sample(level, HUGE_VAL), model.whiten), side, sector);
   if (limit.is_unbounded) return limit;
   SideTransitions found{.searched_to = limit.searched_to};
