@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -59,11 +60,19 @@ std::string to_csv(const Table& table);
 /// 0.8677(12) for 0.8677 +- 0.0012. The error is rounded up.
 std::string concise(Estimate estimate);
 
+struct Member;
+
 /// A JSON document, whose objects keep their order.
 struct Document {
   using List = std::vector<Document>;
-  using Object = std::vector<std::pair<std::string, Document>>;
+  using Object = std::vector<Member>;
   std::variant<Cell, List, Object> value;
+};
+
+struct Member {
+  Member(std::string_view key, Document content) : name(key), value(std::move(content)) {}
+  std::string name;
+  Document value;
 };
 
 Document::List row_objects(const Table& table);

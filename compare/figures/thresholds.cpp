@@ -22,7 +22,8 @@ std::optional<Figure> threshold_figure(const ThresholdResult& result) {
   const double fewest = rows.front().hidden_units;
   const double most = rows.back().hidden_units;
   const auto [low, high] = std::ranges::minmax(loads);
-  const bool wide = most > 30 * fewest && rows[rows.size() / 2].hidden_units < most / 4;
+  const int median = rows[rows.size() / 2].hidden_units;
+  const bool wide = most > 30 * fewest && median < most / 4;
   Figure figure{result.experiment.title,
                 wide ? Axis{units_markup, fewest / 1.3, most * 1.3, true}
                      : Axis{units_markup, 0, most * 1.04 + 0.3, false, std::max(1.0, round_step(most, 6))},

@@ -53,15 +53,14 @@ std::string kind_of_result(std::string_view command, const Experiment& experimen
 
 bool stores_matrix(const Experiment& experiment, Command command) {
   return experiment.simulation.covariance.kind == Covariance::Kind::matrix &&
-         std::ranges::count(record(experiment, command), "covariance", &Document::Object::value_type::first) >
-             0;
+         std::ranges::count(record(experiment, command), "covariance", &Member::name) > 0;
 }
 
 /// The experiment as it would be read back from a folder, without what the command ignores.
 Experiment as_recorded(const Experiment& experiment, Command command) {
   auto members = record(experiment, command);
   const bool matrix = stores_matrix(experiment, command);
-  if (matrix) std::erase_if(members, [](const auto& member) { return member.first == "covariance"; });
+  if (matrix) std::erase_if(members, [](const auto& member) { return member.name == "covariance"; });
   Experiment recorded = parse_experiment(decode_text(to_toml(members), "the experiment"), "the experiment");
   if (matrix) recorded.simulation.covariance = experiment.simulation.covariance;
   return recorded;
