@@ -58,9 +58,9 @@ Law unit_law(const Unit& unit, const Fineness& fineness) {
   }
   tidy_atoms(law.atoms, unit.scale(), 0);
   if (slopes.empty()) return law;
-  Fineness noisy = fineness;
-  noisy.rounding = 3e-14;  // that of h, as the highest Legendre polynomial feels it
-  fit_density(law, support, noisy, [&](Panel& panel) {
+  Fineness with_rounding = fineness;
+  with_rounding.rounding = 3e-14;  // that of h, as the highest Legendre polynomial feels it
+  fit_density(law, support, with_rounding, [&](Panel& panel) {
     for (const Slope& slope : slopes) project(unit, slope, lattice_range(slope, fineness), panel);
   });
   return law;

@@ -103,9 +103,11 @@ Estimate ClassificationError::least(const Overlaps& overlaps, Student start) con
         break;
     }
   }
-  if (has_differences_) improves({best.u, 0});
-
-  const std::vector<double> all = rates(overlaps, best, shifts);
+  std::vector<double> all = rates(overlaps, best, shifts);
+  // Near the onset b = 0 is almost as good, and the search's quarter of the points cannot tell.
+  if (has_differences_ && search_rate({best.u, 0}) < least_rate + 0.005) {
+    all = std::ranges::min(all, rates(overlaps, {best.u, 0}, shifts), {}, average);
+  }
   const double rate = average(all);
   double variance = 0;
   for (const double value : all) variance += (value - rate) * (value - rate) / (shifts * (shifts - 1));
