@@ -45,7 +45,7 @@ std::vector<Quantity> shown_quantities(const Overlay& overlay) {
 /// 0.
 Axis value_axis(const Overlay& overlay, Quantity quantity) {
   Axis axis{quantity_markup[quantity]};
-  if (quantity == Quantity::rho) return {axis.label, -0.03, 1.03, false, 0.2};
+
   std::vector<double> values;
   double first_load = 0;
   const auto take = [&](const std::optional<Estimate>& estimate, bool with_error) {
@@ -69,6 +69,10 @@ Axis value_axis(const Overlay& overlay, Quantity quantity) {
   }
   if (values.empty()) values = {0, 1};
   const auto [low, high] = std::ranges::minmax(values);
+  if (quantity == Quantity::rho) {
+    const double top = high > 0.6 || high <= 0 ? 1 : 1.1 * high;
+    return {axis.label, -0.03 * top, 1.03 * top, false, round_step(top, 5)};
+  }
   if (quantity == Quantity::eps_g && low > 0 && high > 30 * low)
     return {axis.label, low / 1.5, high * 1.5, true};
   const double bottom = quantity == Quantity::eps_g ? 0 : low;

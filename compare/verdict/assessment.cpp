@@ -29,6 +29,7 @@ std::vector<Check> make_checks(const Predictions& theory, const Measurements& me
       check.expected.imprecision =
           point.rounding[quantity] +
           value_of(theory.at.at(point.load).here, quantity).value_or(Estimate{}).error;
+      check.slope = theory.at.at(point.load).slope[quantity];
       checks.push_back(std::move(check));
     }
   }
@@ -101,6 +102,7 @@ void test_jointly(const std::vector<Check>& checks, Quantity quantity, bool one_
   std::map<std::pair<std::optional<int>, double>, Spread> independent;  // correlated errors add up in full
   double total = 0;
   double mean = 0;
+  double response = 0;  // of the mean to the load
   double squares = 0;
   double below = 0;
   double above = 0;
@@ -117,6 +119,7 @@ void test_jointly(const std::vector<Check>& checks, Quantity quantity, bool one_
     const double factor = weight / expected.scale;
     total += weight;
     mean += factor * check.difference();
+    response += factor * check.slope;
     squares += weight * std::pow(check.difference() / expected.scale, 2);
     below += factor * allowance_towards(check, -1);
     above += factor * allowance_towards(check, 1);
@@ -136,7 +139,7 @@ void test_jointly(const std::vector<Check>& checks, Quantity quantity, bool one_
     sum.deviation = std::sqrt(std::max(squares / total - mean * mean, 0.0) / freedom);
   }
   const double chance = chance_limit(sum.deviation, freedom, sum.worst, false_alarm_rate / quantities.size());
-  const double reach = std::max(above, below) / total + chance;
+  const double reach = (std::max(above, below) + chance * total) / std::max(response, 1e-9 * total);
   result.resolution = std::min(result.resolution.value_or(reach), reach);
   if (count > 1 && std::abs(mean) > (mean > 0 ? above : below) / total + chance) {
     result.shifts.push_back(fmt::format("{} is too {}", to_string(quantity), mean > 0 ? "high" : "low"));

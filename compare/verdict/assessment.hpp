@@ -15,6 +15,7 @@ struct Check {
   Residual residual;
   Expectation expected;
   std::optional<int> trials = {};
+  double slope = 0;            ///< the theory's, per e-fold of the load
   double deviation = 0;        ///< the standard error in force
   double freedom = 0;          ///< its degrees of freedom; 0 if it is only what the theory expects
   double worst_deviation = 0;  ///< one that is surely large enough, so needs no allowance for few trials

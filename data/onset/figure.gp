@@ -47,7 +47,7 @@ do for [kind in "pdf svg png"] {
   # panel 1
   set lmargin at screen 0.1420; set rmargin at screen 0.9671
   set bmargin at screen 0.1368; set tmargin at screen 0.8208
-  unset logscale y; set yrange [-0.03:1.03]; set ytics 0.2; set format y "%h"
+  unset logscale y; set yrange [-0.01279466513:0.4392835027]; set ytics 0.1; set format y "%h"
   set label "{/:Italic ρ}" at screen 0.028, graph 0.5 center rotate font typeface(10)
   unset logscale x; set xrange [0.484:0.91664]; set xtics 0.1; set format x "%h"
   set label "{/:Italic α}" at graph 0.5, screen 0.0377 center font typeface(10)
