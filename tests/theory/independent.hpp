@@ -13,6 +13,11 @@ namespace rhochi::independent {
 
 using Real = std::function<double(double)>;
 
+inline constexpr double endless = 1e9;
+
+/// Where `is_low` turns false.
+double bisect(const std::function<bool(double)>& is_low, double low, double high);
+
 struct Output {
   double tau = 0;
   double mass = 0;
@@ -27,7 +32,7 @@ struct Teacher {
   double centre = 0;  ///< about where tau lies, to place the weight's features
   double spread = 1;
   std::vector<double> far_outputs =
-      {};  ///< reachable ends of tau's range that no node comes near; 1e9 for none
+      {};  ///< reachable ends of tau's range that no node comes near; or `endless`
   bool needs_smooth_weight = false;
   /// The rule with this step, split wherever tau crosses one of `breaks`.
   std::function<std::vector<Output>(const std::vector<double>& breaks, double step)> rule = {};
