@@ -34,6 +34,7 @@ TEST_CASE("a file gives the clean file's points however it was saved") {
   const std::string clean(clean_file);
   const std::u16string wide =
       u"N\tα\tρ\tρ_se\tε_g\r\n400\t10.5\t0.51\t0.02\t0.025\r\n400\t20\t0.868\t0.001\t0.0134\r\n";
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): long files span several literals
   const std::vector<std::string> saved = {
       "\xEF\xBB\xBF" + clean,
       as_utf16(u"\uFEFF" + wide, false),
@@ -58,6 +59,7 @@ TEST_CASE("a file gives the clean file's points however it was saved") {
       "N,alpha,rho,rho_se,eps_g\n400,20,0.868,0.001,0.0134\nN,alpha,rho,rho_se,eps_g\n400,10.5,0.51,0.02,0."
       "025",
       expected};
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   for (const std::string& bytes : saved) {
     INFO(bytes);
     CHECK(as_read(bytes) == expected);
