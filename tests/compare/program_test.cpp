@@ -104,7 +104,8 @@ TEST_CASE("bad input exits with 2, names its cause and leaves no file") {
   const Scratch scratch;
   for (const auto& [arguments, cause] : cases) {
     const Ending ending = shell(scratch, "rhochi " + arguments + " --out results");
-    INFO(arguments);
+    const std::string& typed = arguments;  // a lambda cannot capture a binding in Clang 14
+    INFO(typed);
     CHECK(ending.status == 2);
     CHECK(ending.out.empty());
     check_mentions(ending.err, cause);
