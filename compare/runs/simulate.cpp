@@ -178,7 +178,8 @@ void summarise_result(SimulationResult& result, const ResultFolder* folder, cons
     if (lanczos) result.table.rows[i].push_back(cell(summary.unconverged));
     if (summary.unconverged > 0) {
       warn(observer,
-           fmt::format("N = {}, alpha = {}: {} of {} trials did not converge; raise --lanczos-steps",
+           fmt::format("N = {}, alpha = {}: {} of {} trials did not converge, so their values are wrong. If "
+                       "more --lanczos-steps do not help, memory or digits ran out: use the direct engine",
                        summary.input_size, summary.load, summary.unconverged, summary.trials));
     }
     if (result.baseline.empty()) continue;

@@ -11,6 +11,9 @@
 namespace rhochi::sim {
 namespace {
 
+/// Before this, no Ritz value stands for the bulk's edge, and the gap would be that to another sector.
+constexpr int fewest_steps = 5;
+
 void grow(MatrixXd& matrix, Index rows, Index columns) {
   matrix.conservativeResizeLike(MatrixXd::Zero(rows, columns));
 }
@@ -130,9 +133,10 @@ Eigenpairs LanczosSampler::extreme(Side side, int count) {
         solver.extreme(side, static_cast<int>(std::min(Index{count} + 1, revealed_)), starts_);
     const MatrixXd residuals = projected_.bottomRows(axes) * ritz.vectors;
     const VectorXd gaps = (ritz.values.head(count).array() - ritz.values(ritz.values.size() - 1)).abs();
-    const bool settled = axes == 0 || (residuals.leftCols(count).colwise().norm().transpose().array() <
-                                       limits_.tolerance * gaps.array())
-                                          .all();
+    const bool is_small =
+        (residuals.leftCols(count).colwise().norm().transpose().array() < limits_.tolerance * gaps.array())
+            .all();
+    const bool settled = axes == 0 || (is_small && steps_ >= fewest_steps);
     if (settled || steps_ >= limits_.steps) {
       converged_ = converged_ && settled && rounding_ <= 0.1 * gaps.minCoeff();
       MatrixXd vectors = ritz.vectors.leftCols(count);

@@ -73,6 +73,16 @@ TEST_CASE("the default tolerance and float32 leave a trial's digits alone") {
   }
 }
 
+TEST_CASE("a loose tolerance does not stop in the teacher space, where the overlap is 1") {
+  SimulationOptions loose = first_stage_only(Engine::lanczos);
+  loose.lanczos_tolerance = 0.1;
+  const auto expected = trials_at(paper(3), 1000, 15, 10, first_stage_only(Engine::lanczos));
+  const auto found = trials_at(paper(3), 1000, 15, 10, loose);
+  // The tolerance bounds the angle, and so the change of its cosine.
+  for (std::size_t i = 0; i < found.size(); ++i)
+    CHECK(std::abs(found[i].overlap - expected[i].overlap) < 0.1);
+}
+
 TEST_CASE("a trial that runs out of steps, memory or digits says so") {
   // About one trial in 50 has a weight so large that it swamps the others.
   CHECK(summary_at(phase_retrieval(), 20, 3, 500, first_stage_only(Engine::lanczos)).unconverged > 0);
