@@ -32,7 +32,7 @@ def median_seconds(command: list[str]) -> float:
     seconds = []
     for _ in range(7):
         start = time.perf_counter()
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(command, check=True, capture_output=True)
         seconds.append(time.perf_counter() - start)
     return statistics.median(seconds)
 
