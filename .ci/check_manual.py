@@ -22,7 +22,8 @@ def blocks(page: Path, language: str) -> str:
 
 
 def broken_links(page: Path) -> list[str]:
-    targets = re.findall(r'(?:\]\(|src=")([^)"#:]+)[)"#]', page.read_text(encoding="utf-8"))
+    prose = re.sub(r"^```.*?^```$", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+    targets = re.findall(r'(?:\]\(|src=")([^)"#:]+)[)"#]', prose)
     return [target for target in targets if not (page.parent / target).exists()]
 
 
@@ -30,8 +31,7 @@ def commands_for(page: Path, folder: Path, prefix: Path, python: str) -> list[li
     """Writes the page's examples into the folder, and gives the commands that run them."""
     commands = []
     if shell := blocks(page, "sh"):
-        (folder / "run").write_text(f'#!/bin/sh\nexec {shlex.quote(str(ROOT / "run"))} "$@"\n')
-        (folder / "run").chmod(0o755)
+        shell = re.sub(r"^\./run ", lambda _: shlex.quote(str(ROOT / "run")) + " ", shell, flags=re.M)
         commands.append(["bash", "-euo", "pipefail", "-c", shell])
     if script := blocks(page, "python"):
         commands.append([python, "-c", script])
