@@ -17,6 +17,7 @@ namespace {
 struct LargeKSignal {
   double signal = 0;
   double weight_square = 0;  ///< <F^2>; with whitening its variance
+  double cancellation = 1;   ///< by how much the signal's factors are smaller than their terms
 };
 
 class LargeKLimit {
@@ -37,7 +38,8 @@ class LargeKLimit {
     double response = is_odd_ ? -2 * unit.slope * unit.slope : 0;  // c, or <h''>
     for (std::size_t i = 0; i < rule.size(); ++i)
       response += rule[i].weight * (rule[i].x * rule[i].x - 1) * (is_odd_ ? h[i] * h[i] : h[i]);
-    if (std::abs(response) < 1e-11 * std::pow(unit.scale(), is_odd_ ? 2 : 1)) return {};
+    const double response_size = std::pow(unit.scale(), is_odd_ ? 2 : 1);
+    if (std::abs(response) < 1e-11 * response_size) return {};
 
     std::vector<double> edges =
         weight_ ? weight_->edges_within(weight_->domain.core) : std::vector{-14 * deviation, 14 * deviation};
@@ -60,7 +62,8 @@ class LargeKLimit {
     const double signal = derivative * response / scale;
     const double factor =
         weight_ ? 1 : std::abs(signal) / square;  // to 1/v - 1, which has lambda = -1 at the threshold
-    return {factor * signal, factor * factor * (model_.whiten ? square - mean * mean : square)};
+    return {factor * signal, factor * factor * (model_.whiten ? square - mean * mean : square),
+            response_size / std::abs(response) + std::sqrt(square) / std::abs(derivative)};
   }
 
  private:
@@ -117,7 +120,8 @@ Threshold threshold_of(const LargeKLimit& limit, const TheoryOptions& options) {
   const auto refined = refine<Threshold, LargeKSignal>(
       4, [&](int level, const LargeKSignal* /*coarser*/) { return limit.at(level); },
       [&](const LargeKSignal& fine, const LargeKSignal& coarse, Threshold& out) {
-        const Estimate load = estimate_from(load_of(fine), load_of(coarse), 1e-12 * load_of(fine));
+        const Estimate load = estimate_from(load_of(fine), load_of(coarse),
+                                            (1e-12 + 3e-14 * fine.cancellation) * load_of(fine));
         const bool converged = load.error <= tolerance * load.value;
         out = {
             .status = converged ? Status::ok : Status::not_converged,

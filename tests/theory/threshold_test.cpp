@@ -126,6 +126,15 @@ TEST_CASE("the exact threshold tends to the large-K one") {
   }
 }
 
+TEST_CASE("the large-K error allows for a signal that is a small difference") {
+  // h = x - a He_3(x) has c = 36 a^2 - 12 a and <h^2> = 1 to rounding, so F = x^2 gives alpha_c = 3 K / c^2.
+  const double a = 1e-8;
+  const Estimate load =
+      *large_k_threshold(model_of(10, "x-1e-8*(x^3-3*x)", "x^2"), {.tolerance = 1e-3}).critical_load;
+  CHECK(load.error > 1e-9 * load.value);
+  CHECK(std::abs(load.value - 30 / std::pow(36 * a * a - 12 * a, 2)) < load.error);
+}
+
 TEST_CASE("the large-K formula is refused where it does not hold") {
   for (const Problem& problem : {Problem{50, "max(x,0)", "tanh(x)"},
                                  {50, "x", "x^2"},
