@@ -60,23 +60,80 @@ PassProducts ExampleBasis::start() {
   return found;
 }
 
-PassProducts ExampleBasis::extend(const MatrixXd& coefficients) {
-  return precision_ == Precision::float32 ? pass<float>(coefficients) : pass<double>(coefficients);
+template <class Visit>
+void ExampleBasis::for_each_block(Index first, Index columns, const Visit& visit) const {
+  const Index count = std::min<Index>(chunk, examples_ - first);
+  for (Index b = 0, column = 0; column < columns; column += blocks_[b++].width) {
+    const Block& block = blocks_[b];
+    if (precision_ == Precision::float64) {
+      visit(MatrixXd::Map(block.values.data<double>() + first * block.width, count, block.width), column);
+    } else {
+      visit(Eigen::MatrixXf::Map(block.values.data<float>() + first * block.width, count, block.width),
+            column);
+    }
+  }
 }
 
-template <class T>
-PassProducts ExampleBasis::pass(const MatrixXd& coefficients) {
-  const auto width = static_cast<int>(coefficients.rows() + (blocks_.empty() ? 1 : 0));
-  const int chunks = pieces(examples_, chunk);
-  blocks_.emplace_back(Block{width, {}}).values.reserve<T>(Index{chunks} * chunk * width);
+void ExampleBasis::add_combination(Index first, const MatrixXd& coefficients, MatrixXd& sums) const {
+  for_each_block(first, coefficients.cols(), [&]<class Stored>(Stored stored, Index column) {
+    products<typename Stored::Scalar>(context_.kernels())
+        .combine(columns_of(stored), &coefficients(0, column), writable_columns_of(sums));
+  });
+}
 
+PassProducts ExampleBasis::extend(const MatrixXd& coefficients) {
+  const Index newest = std::ssize(blocks_);
+  const auto width = static_cast<int>(coefficients.rows() + (newest == 0 ? 1 : 0));
+  const std::size_t bytes = precision_ == Precision::float64 ? sizeof(double) : sizeof(float);
+  blocks_.emplace_back(Block{width, {}})
+      .values.reserve<char>(bytes * pieces(examples_, chunk) * chunk * width);
+  columns_ += width;
+  return pass(coefficients.rows(), [&](Index first) {
+    MatrixXd fields = gaussian(newest, first, coefficients.rows());
+    add_combination(first, coefficients, fields);
+    MatrixXd block(fields.rows(), width);
+    if (newest == 0) block.col(0) = labels_.segment(first, block.rows());
+    block.rightCols(fields.cols()) = weights_.segment(first, block.rows()).asDiagonal() * fields;
+    return Chunk{std::move(block), std::move(fields)};
+  });
+}
+
+PassProducts ExampleBasis::replace_newest(const MatrixXd& coefficients) {
+  return pass(0, [&](Index first) {
+    MatrixXd block = MatrixXd::Zero(std::min<Index>(chunk, examples_ - first), coefficients.rows());
+    add_combination(first, coefficients, block);
+    return Chunk{block, MatrixXd(block.rows(), 0)};
+  });
+}
+
+void ExampleBasis::store(Index first, const Chunk& made, MatrixXd& with_basis, MatrixXd& with_fields) {
+  const Index width = made.block.cols();
+  MatrixXd probes(made.block.rows(), 2 * width);
+  probes.rightCols(width) = gaussian(std::ssize(blocks_), first, width);
+  for_each_block(first, columns_, [&]<class Stored>(Stored stored, Index column) {
+    if (column + stored.cols() < columns_) return;
+    stored = made.block.cast<typename Stored::Scalar>();
+    // The rounded block is used from here on, so the Gram matrix is that of what is stored.
+    probes.leftCols(width) = stored.template cast<double>();
+  });
+  for_each_block(first, columns_, [&]<class Stored>(Stored stored, Index column) {
+    products<typename Stored::Scalar>(context_.kernels())
+        .dots(columns_of(stored), columns_of(probes), &with_basis(0, column));
+  });
+  context_.kernels().of_doubles.dots(columns_of(made.fields), columns_of(probes.leftCols(width)),
+                                     with_fields.data());
+}
+
+PassProducts ExampleBasis::pass(Index fields, const std::function<Chunk(Index first)>& make) {
+  const int width = blocks_.back().width;
+  const int chunks = pieces(examples_, chunk);
   const int parts = std::min(pieces(chunks, 16), 128);
-  std::vector<MatrixXd> with_basis(parts, MatrixXd::Zero(2 * width, coefficients.cols() + width));
-  std::vector<MatrixXd> with_fields(parts, MatrixXd::Zero(width, coefficients.rows()));
+  std::vector<MatrixXd> with_basis(parts, MatrixXd::Zero(2 * Index{width}, columns_));
+  std::vector<MatrixXd> with_fields(parts, MatrixXd::Zero(width, fields));
   context_.for_each(parts, [&](int part) {
     for (Index index = Index{chunks} * part / parts; index < Index{chunks} * (part + 1) / parts; ++index) {
       context_.check_stop();
-      pass_chunk<T>(index * chunk, coefficients, with_basis[part], with_fields[part]);
+      store(index * chunk, make(index * chunk), with_basis[part], with_fields[part]);
     }
   });
   for (int part = 1; part < parts; ++part) {
@@ -84,34 +141,6 @@ PassProducts ExampleBasis::pass(const MatrixXd& coefficients) {
     with_fields[0] += with_fields[part];
   }
   return {with_basis[0].topRows(width), with_basis[0].bottomRows(width), with_fields[0]};
-}
-
-template <class T>
-void ExampleBasis::pass_chunk(Index first, const MatrixXd& coefficients, MatrixXd& with_basis,
-                              MatrixXd& with_fields) {
-  const ProductKernels<T>& kernels = products<T>(context_.kernels());
-  const Index newest = std::ssize(blocks_) - 1;
-  MatrixXd fields = gaussian(newest, first, coefficients.rows());
-  const Index count = fields.rows();
-  const auto stored = [&](Block& block) {
-    using Matrix = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
-    return Matrix::Map(block.values.data<T>() + first * block.width, count, block.width);
-  };
-  for (Index b = 0, column = 0; b < newest; column += blocks_[b++].width) {
-    kernels.combine(columns_of(stored(blocks_[b])), &coefficients(0, column), writable_columns_of(fields));
-  }
-
-  auto block = stored(blocks_.back());
-  if (newest == 0) block.col(0) = labels_.segment(first, count).cast<T>();
-  block.rightCols(fields.cols()) = (weights_.segment(first, count).asDiagonal() * fields).cast<T>();
-  // The rounded block is used from here on, so the Gram matrix is that of what is stored.
-  MatrixXd probes(count, 2 * block.cols());
-  probes << block.template cast<double>(), gaussian(newest + 1, first, block.cols());
-  for (Index b = 0, column = 0; b <= newest; column += blocks_[b++].width) {
-    kernels.dots(columns_of(stored(blocks_[b])), columns_of(probes), &with_basis(0, column));
-  }
-  context_.kernels().of_doubles.dots(columns_of(fields), columns_of(probes.leftCols(block.cols())),
-                                     with_fields.data());
 }
 
 }  // namespace rhochi::sim

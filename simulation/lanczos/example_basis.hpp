@@ -27,6 +27,8 @@ class ExampleBasis {
   PassProducts start();
   /// Appends w = F z with z = Z + W coefficients^T.
   PassProducts extend(const MatrixXd& coefficients);
+  /// Replaces the newest block by W coefficients^T.
+  PassProducts replace_newest(const MatrixXd& coefficients);
 
   /// The weights are held in this unit, so that float32 cannot overflow.
   [[nodiscard]] double weight_unit() const { return weight_unit_; }
@@ -44,10 +46,20 @@ class ExampleBasis {
   };
 
   [[nodiscard]] MatrixXd gaussian(Index block, Index first, Index columns) const;
-  template <class T>
-  PassProducts pass(const MatrixXd& coefficients);
-  template <class T>
-  void pass_chunk(Index first, const MatrixXd& coefficients, MatrixXd& with_basis, MatrixXd& with_fields);
+  /// One chunk of the newest block, and of the fields z behind it if there are any.
+  struct Chunk {
+    MatrixXd block;
+    MatrixXd fields;
+  };
+
+  /// Adds W coefficients^T, over as many blocks as there are coefficients, for the examples from `first` on.
+  void add_combination(Index first, const MatrixXd& coefficients, MatrixXd& sums) const;
+  /// Makes the newest block, and takes its products while each chunk is in the cache.
+  PassProducts pass(Index fields, const std::function<Chunk(Index first)>& make);
+  void store(Index first, const Chunk& made, MatrixXd& with_basis, MatrixXd& with_fields);
+  /// Calls visit(a block's stored chunk, its first column in W) for the blocks within `columns`.
+  template <class Visit>
+  void for_each_block(Index first, Index columns, const Visit& visit) const;
 
   const Context& context_;
   Precision precision_;
@@ -58,6 +70,7 @@ class ExampleBasis {
   VectorXd weights_;
   double weight_unit_ = 1;
   std::deque<Block> blocks_;
+  Index columns_ = 0;
 };
 
 }  // namespace rhochi::sim

@@ -38,7 +38,7 @@ VectorXd to_stored(const MatrixXd& factor, VectorXd shares) {
 }  // namespace
 
 double lanczos_step_bytes(const Model& model, double examples, Precision precision) {
-  return (examples + 512) * (model.hidden_units + 1) * (precision == Precision::float32 ? 4 : 8);
+  return (examples + 512) * (model.hidden_units + 1) * (precision == Precision::float64 ? 8 : 4);
 }
 
 LanczosSampler::LanczosSampler(const Model& model, const Coordinates& coordinates, Precision precision,
@@ -59,7 +59,30 @@ LanczosSampler::LanczosSampler(const Model& model, const Coordinates& coordinate
   hebb_.segment(units, rows_.cols()) = factor_(0, 0) * rows_.row(0);
 }
 
+/// The orthonormal u are combinations of the stored w. With fewer than about N weighted examples, each w lies
+/// mostly along the one before, and the terms of those combinations grow exponentially and cancel. A pass
+/// that takes the earlier vectors out of the newest block starts that growth afresh.
+void LanczosSampler::orthogonalise_if_needed() {
+  constexpr double most_cancellation = 100;  // the Gram matrix loses its square
+  const Index size = factor_.cols();
+  const Index width = with_fresh_.rows();
+  const VectorXd lengths = factor_.colwise().norm();
+  MatrixXd coefficients(width, size);
+  bool needed = false;
+  for (Index i = 0, j = size - width; i < width; ++i, ++j) {
+    const VectorXd terms = to_stored(factor_, VectorXd::Unit(size, j));
+    needed = needed || terms.cwiseProduct(lengths).norm() > most_cancellation;
+    coefficients.row(i) = factor_(j, j) * terms;
+  }
+  if (!needed) return;
+  const PassProducts found = basis_.replace_newest(coefficients);
+  factor_.conservativeResize(size - width, size - width);
+  extend_factor(found.with_block);
+  with_fresh_ = found.with_fresh;
+}
+
 void LanczosSampler::step() {
+  orthogonalise_if_needed();
   MatrixXd coefficients(rows_.cols(), factor_.cols());
   for (Index i = 0; i < rows_.cols(); ++i) {
     VectorXd fresh = with_fresh_.row(i);

@@ -33,6 +33,7 @@ class LanczosSampler final : public Eigenproblem {
 
  private:
   void step();
+  void orthogonalise_if_needed();
   void absorb(const PassProducts& found);
   void extend_factor(const MatrixXd& with_block);
   void require_nonzero_eigenvalues(Side side, int count) const;

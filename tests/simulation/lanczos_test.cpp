@@ -73,6 +73,24 @@ TEST_CASE("the default tolerance and float32 leave a trial's digits alone") {
   }
 }
 
+TEST_CASE("Lanczos keeps its digits and its law with fewer weighted examples than inputs") {
+  Model sparse = phase_retrieval();
+  sparse.weight = [](double x) { return x > 1 ? 1.0 : 0.0; };
+  // Below the transition the outlier is Marchenko and Pastur's edge for the share p of examples that count.
+  // It scatters with their number, and by Tracy and Widom's width, of which the mean is 1.2 below the edge.
+  constexpr int size = 20000;
+  const double share = std::erfc(1 / std::numbers::sqrt2);
+  const double root_edge = 1 + std::sqrt(share);
+  const double by_count = root_edge * std::sqrt((1 - share) / size);
+  const double width = root_edge * std::cbrt((1 + 1 / std::sqrt(share)) / square(size));
+  for (const Trial& trial : trials_at(sparse, size, 1, 3, first_stage_only(Engine::lanczos))) {
+    CHECK(trial.converged);
+    CHECK(std::abs(trial.outlier - (square(root_edge) - 1.2 * width)) <
+          4 * std::hypot(by_count, 1.3 * width));
+  }
+  check_engines_agree(sparse, 200, 0.6, 500);
+}
+
 TEST_CASE("a loose tolerance does not stop in the teacher space, where the overlap is 1") {
   SimulationOptions loose = first_stage_only(Engine::lanczos);
   loose.lanczos_tolerance = 0.1;
