@@ -95,7 +95,6 @@ Model make_model(const Problem& problem) {
     detail::make_averager(model);  // looks at h and F wherever their arguments can fall
   } catch (const ComputeError&) {
     // Too intricate for the theory, which will say so. It can still be simulated.
-    return model;
   }
   return model;
 }

@@ -63,6 +63,44 @@ TEST_CASE("the optimal weight reaches its closed forms and beats others") {
   }
 }
 
+TEST_CASE("the optimal weight in classification reaches its closed forms, also where it has a pole") {
+  const auto optimum = [](int units, const char* activation) {
+    return make_model({.hidden_units = units,
+                       .activation = activation,
+                       .weight = "optimal",
+                       .task = Task::classification,
+                       .hebb = HebbField::exact});
+  };
+  // One unit: v = y^2, whatever the label, so delta_c = 1 / 2. For x^2 - 1 a vote has two stretches of y.
+  for (const char* activation : {"sign(x)", "x^2 - 1"})
+    CHECK(critical_load(optimum(1, activation)) == near(0.5, 1e-6));
+
+  // Two sign units tie where |u| > |y|. With the shares p and 1 - p, <(v - 1)^2> = 4 y^2 phi^2 / (p (1 - p)).
+  double spread = 0;
+  constexpr double step = 1e-4;
+  for (int i = 0; i < 80000; ++i) {
+    const double y = (i + 0.5) * step;
+    const double density = std::exp(-y * y / 2) / std::sqrt(2 * pi);
+    const double tie = std::erfc(y / std::numbers::sqrt2);
+    spread += 2 * step * density * std::pow(2 * y * density, 2) / (tie * (1 - tie));
+  }
+  const Model pair = optimum(2, "sign(x)");
+  CHECK(critical_load(pair) == near(1 / (2 * spread), 1e-6));
+  CHECK(pair.weight(1, -0.5) == 0);  // only the running field can be there
+  CHECK(pair.weight(-1, 0.5) == 0);
+
+  // At the threshold of F = 1/v - 1, chi = 1/2. Tails that are cut short show in it.
+  for (const int units : {3, 7}) CHECK(threshold(optimum(units, "sign(x)")).chi->value == near(0.5, 1e-6));
+
+  // Far out F is rounding about zero, which must not pass for a pole.
+  CHECK(threshold(optimum(3, "erf(x)"), {.tolerance = 1e-2}).status == Status::ok);
+}
+
+TEST_CASE("a weight that is noisy in its tenth digit is still followed") {
+  CHECK(critical_load(model_of(3, "erf(x)", "(x^2 + 1e5) - 1e5")) ==
+        near(critical_load(model_of(3, "erf(x)", "x^2")), 1e-8));
+}
+
 TEST_CASE("where there is no threshold, the status says why") {
   const auto status = [](int units, const char* activation, const char* weight) {
     const Threshold result = threshold(model_of(units, activation, weight));

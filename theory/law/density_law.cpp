@@ -186,8 +186,6 @@ Law noise_law(double deviation, const Fineness& fineness) {
   return law;
 }
 
-}  // namespace
-
 Law convolve(const Law& a, const Law& b, const Fineness& fineness) {
   const auto product = [](std::size_t m, std::size_t n) {
     return static_cast<double>(m) * static_cast<double>(n);
@@ -209,6 +207,8 @@ Law convolve(const Law& a, const Law& b, const Fineness& fineness) {
   fit_density(sum, support, fineness, Convolution(a, b));
   return sum;
 }
+
+}  // namespace
 
 Law density_law(const Committee& committee, int level) {
   const double noise = std::sqrt(committee.size) * committee.noise;

@@ -135,6 +135,7 @@ PerVote<Law> fit_field_laws(const std::vector<double>& edges, double tolerance, 
 }
 
 PerVote<Law> field_laws(const VoteTransform& transform, std::optional<RunningHebb> running, int level) {
+  if (transform.direct_laws && !running) return *transform.direct_laws;
   const std::vector<Mode> modes = field_modes(transform, hebb_overlaps(running, level));
   return fit_field_laws(tidy_edges({-hebb_field_cutoff, 0, hebb_field_cutoff}, 2),
                         std::max(1e-7 * std::pow(0.1, level), 1e-10), 8 / transform.band,

@@ -23,6 +23,4 @@ Atom atom_of(const Piece& piece);
 /// The law of h(y).
 Law unit_law(const Unit& unit, const Fineness& fineness);
 
-Law convolve(const Law& a, const Law& b, const Fineness& fineness);
-
 }  // namespace rhochi::detail

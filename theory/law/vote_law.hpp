@@ -24,6 +24,7 @@ struct VoteTransform {
   static constexpr double step = 1.0 / 6;
   double band = 0;                                       ///< the highest frequency that counts
   std::vector<PerVote<MomentsOf<Complex>>> values = {};  ///< at w = 0, step, 2 step, ...
+  std::optional<PerVote<Law>> direct_laws = {};          ///< of ybar, if the transform was made from them
 
   [[nodiscard]] int highest_mode() const { return static_cast<int>(band / step) + panel_order; }
   [[nodiscard]] double label_square() const;                 ///< <c^2>

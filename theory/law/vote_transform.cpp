@@ -189,7 +189,12 @@ double VoteTransform::hebb_signal(int hidden_units) const {
 }
 
 VoteTransform vote_transform(const Committee& uncut, int level) {
-  if (uncut.size <= most_direct_units) return transform_of(direct_field_laws(uncut, level), level);
+  if (uncut.size <= most_direct_units) {
+    PerVote<Law> laws = direct_field_laws(uncut, level);
+    VoteTransform transform = transform_of(laws, level);
+    transform.direct_laws = std::move(laws);
+    return transform;
+  }
   const Committee committee = with_deciding_values_cut(uncut);
   VoteTransform transform{.band = band_at(level)};
   const int highest_mode = transform.highest_mode();

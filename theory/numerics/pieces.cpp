@@ -25,7 +25,10 @@ double limit_at(const Profile& profile, double x, double side, double width) {
   if (width < 1e7 * std::abs(step) || std::isinf(nearest)) return nearest;
   const double near = f(x + 1e3 * step);
   if (std::isnan(nearest)) return near;
-  if (diverges(f(x + 1e6 * step), near, nearest)) return std::copysign(HUGE_VAL, nearest - near);
+  // Where terms cancel to nearly zero, rounding alone can look like growth.
+  const bool is_rounding = std::abs(nearest - near) < 1e-10 * profile.ordinary_size;
+  if (!is_rounding && diverges(f(x + 1e6 * step), near, nearest))
+    return std::copysign(HUGE_VAL, nearest - near);
   const double at = f(x);
   return std::abs(at - nearest) <= 10 * std::abs(nearest - near) ? at : nearest;
 }

@@ -38,7 +38,9 @@ void seed_knots(Profile& profile) {
 struct Cell {
   Interval span;
   double parent_misfit = HUGE_VAL;
-  int stalls = 0;  ///< halvings in a row that did not improve the fit
+  int stalls = 0;                 ///< halvings in a row that did not improve the fit
+  double best_misfit = HUGE_VAL;  ///< of the cells that it was cut from
+  int since_best = 0;
 };
 
 struct Fit {
@@ -62,15 +64,18 @@ Fit fit_cell(const Profile& profile, Interval cell) {
   return {misfit, largest_magnitude(inner), high - low};
 }
 
-double typical_magnitude(const Profile& profile) {
+/// Over the bulk of the law, ascending.
+PanelValues central_magnitudes(const Profile& profile) {
   const auto& [whole, core, centre, scale] = profile.domain;
   PanelValues value{};
   profile.function.evaluate(
       nodes_on(std::max(core.lower, centre - 2 * scale), std::min(core.upper, centre + 2 * scale)), value);
   for (double& v : value) v = std::isfinite(v) ? std::abs(v) : 0;
   std::ranges::sort(value);
-  return value[panel_order / 2];
+  return value;
 }
+
+double typical_magnitude(const Profile& profile) { return central_magnitudes(profile)[panel_order / 2]; }
 
 /// Halves the core's cells until a polynomial fits each. Where none ever does, the function is rough.
 void resolve(Profile& profile) {
@@ -80,7 +85,7 @@ void resolve(Profile& profile) {
   double typical = typical_magnitude(profile);
   std::vector<Knot> found;
   for (; !open.empty() && found.size() < max_knots; open.pop_front()) {
-    const auto [span, parent_misfit, earlier_stalls] = open.front();
+    const auto [span, parent_misfit, earlier_stalls, best_misfit, earlier_since_best] = open.front();
     const double middle = (span.lower + span.upper) / 2;
     const double rounding = profile.rounding_at(middle);
     if (span.width() < 4 * rounding) continue;
@@ -91,11 +96,14 @@ void resolve(Profile& profile) {
     const double noise = fit.variation * 2e-15 * std::abs(middle) / span.width();
     if (!(fit.misfit > resolution * std::max(fit.magnitude, typical) + noise)) continue;
     const int stalls = fit.misfit > parent_misfit / 1.5 ? earlier_stalls + 1 : 0;
-    if (stalls >= 2 && fit.misfit < noisy * std::max(fit.magnitude, typical)) continue;
+    // Noise is so often lower by chance that stalls in a row alone would never end the halving.
+    const bool is_best = fit.misfit < best_misfit / 1.5;
+    const int since_best = is_best ? 0 : earlier_since_best + 1;
+    if ((stalls >= 2 || since_best >= 4) && fit.misfit < noisy * std::max(fit.magnitude, typical)) continue;
     profile.narrowest_feature = std::min(profile.narrowest_feature, span.width() / 2);
     found.push_back({middle});
-    open.push_back({{span.lower, middle}, fit.misfit, stalls});
-    open.push_back({{middle, span.upper}, fit.misfit, stalls});
+    for (const Interval half : {Interval{span.lower, middle}, Interval{middle, span.upper}})
+      open.push_back({half, fit.misfit, stalls, std::min(fit.misfit, best_misfit), since_best});
   }
   if (!open.empty()) profile.is_resolved = false;
   insert_knots(profile, std::move(found));
@@ -208,6 +216,7 @@ std::vector<double> Profile::edges_within(Interval range) const {
 
 Profile make_profile(const Function& function, const Domain& domain) {
   Profile profile{.function = function, .domain = domain, .narrowest_feature = domain.scale};
+  profile.ordinary_size = central_magnitudes(profile)[3 * panel_order / 4];
   seed_knots(profile);
   for (const Guard& guard : function.definition().guards) add_guard(profile, guard);
   resolve(profile);

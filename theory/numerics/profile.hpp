@@ -36,6 +36,7 @@ struct Profile {
   Function function;
   Domain domain;
   std::vector<Knot> knots = {};  ///< ascending; they span the whole domain, or a wide finite part of it
+  double ordinary_size = 0;      ///< the upper quartile of |f| over the bulk of the law
   bool is_resolved = true;       ///< false if the function has more features than can be followed
   double narrowest_feature = 0;  ///< the narrowest panel that the core needed; at most the domain's scale
 

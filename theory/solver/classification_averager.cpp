@@ -147,9 +147,7 @@ class ClassificationAverager final : public Averager {
     std::optional<RunningHebb> running;
     if (depends_on_load())
       running = {signal == 0 ? HUGE_VAL : output_square / (signal * signal) / delta, signal < 0 ? -1.0 : 1.0};
-    const PerVote<Law> laws = committee_.size <= most_direct_units && !running
-                                  ? direct_field_laws(committee_, level)
-                                  : field_laws(transform, running, level);
+    const PerVote<Law> laws = field_laws(transform, running, level);
 
     SampleBuilder builder(committee_.size);
     ValueSet values = slices_[level].further_values;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "theory/law/vote_law.hpp"
 #include "theory/solver/sample.hpp"
@@ -50,41 +51,91 @@ class RegressionOptimum {
   Law law_;
 };
 
-/// The range of y around a vote's peak where its density is well above the transform's error.
-Interval trusted_fields(const Law& law) {
-  Interval range{HUGE_VAL, -HUGE_VAL};
-  const auto is_trusted = [](const Panel& panel) { return std::ranges::min(panel.density[mass]) > 1e-6; };
-  const auto peak = std::ranges::max_element(law.panels, {}, &Panel::probability);
-  for (auto panel = peak; panel != law.panels.end() && (panel == peak || is_trusted(*panel)); ++panel)
-    range.upper = panel->right();
-  for (auto panel = peak + 1; panel != law.panels.begin() && (panel - 1 == peak || is_trusted(panel[-1]));
-       --panel)
-    range.lower = panel[-1].left;
-  return range;
+/// Where a vote pins the fields down, v tends to 0, and beyond this 1/v - 1 is mostly rounding.
+constexpr double largest_classification_weight = 1e4;
+
+/// A vote's density is read within `trusted`, and continued from its ends over the rest of `possible`.
+struct FieldRange {
+  Interval trusted;
+  Interval possible{-HUGE_VAL, HUGE_VAL};
+
+  [[nodiscard]] double nearest(double y) const { return std::clamp(y, trusted.lower, trusted.upper); }
+};
+
+/// v grows in the tails, so they count for more than their mass. Goes outwards while F is falling to -1.
+double end_of_tail(const Law& law, double end, double direction,
+                   const std::function<double(double)>& weight_at) {
+  for (double last = weight_at(end - 1e-9 * direction); last < 0;) {
+    const double next = end + direction / 16;
+    const double weight = weight_at(next);
+    if (std::abs(next) > hebb_field_cutoff || density_near(law, next)[mass] < 1e-9 || weight >= last) break;
+    end = next;
+    last = weight;
+  }
+  return end;
+}
+
+/// The stretches of y where a vote's density is well above the transform's error.
+std::vector<FieldRange> field_ranges(const Law& law, int size, Sector sector) {
+  std::vector<FieldRange> ranges;
+  const Panel& peak = *std::ranges::max_element(law.panels, {}, &Panel::probability);
+  bool continues = false;
+  for (const Panel& panel : law.panels) {
+    const bool is_trusted = &panel == &peak || std::ranges::min(panel.density[mass]) > 1e-6;
+    if (is_trusted && !continues) ranges.push_back({{panel.left, panel.right()}});
+    if (is_trusted) ranges.back().trusted.upper = panel.right();
+    continues = is_trusted;
+  }
+  const auto weight_at = [&](double y) {
+    return optimal_weight(make_node(0, density_near(law, y), size), sector);
+  };
+  for (auto& [trusted, possible] : ranges) {
+    const double inset = std::min(1e-6, trusted.width() / 4);
+    for (const auto end : {&Interval::lower, &Interval::upper}) {
+      const double direction = end == &Interval::lower ? -1 : 1;
+      const double inside = trusted.*end - direction * inset;
+      // A pole is also the end of the fields that can give the vote, as y = 0 is for one or two sign units.
+      if (weight_at(inside) >= largest_classification_weight) {
+        possible.*end = std::exchange(trusted.*end, inside);
+      } else {
+        trusted.*end = end_of_tail(law, trusted.*end, direction, weight_at);
+      }
+    }
+    trusted.upper = std::nextafter(trusted.upper, trusted.lower);  // the end itself is the next panel's
+  }
+  return ranges;
 }
 
 Function classification_optimum(const Model& model) {
   const Committee committee = make_committee(model);
-  const PerVote<Law> laws = committee.size <= most_direct_units
-                                ? direct_field_laws(committee, 2)
-                                : field_laws(vote_transform(committee, 2), std::nullopt, 3);
-  PerVote<Interval> ranges{};
-  std::ranges::transform(laws, ranges.begin(), trusted_fields);
+  const PerVote<Law> laws = field_laws(vote_transform(committee, 2), std::nullopt, 3);
+  PerVote<std::vector<FieldRange>> ranges;
+  std::ranges::transform(laws, ranges.begin(),
+                         [&](const Law& law) { return field_ranges(law, committee.size, sector_of(model)); });
   std::vector<double> edges;
   for (const Panel& panel : laws[0].panels) edges.push_back(panel.left);
+  for (const auto& of_vote : ranges) {
+    for (std::size_t i = 0; i < of_vote.size(); ++i) {
+      const Interval trusted = of_vote[i].trusted;
+      if (std::isinf(of_vote[i].possible.lower)) edges.push_back(trusted.lower);
+      if (std::isinf(of_vote[i].possible.upper)) edges.push_back(trusted.upper);
+      if (i > 0) edges.push_back((of_vote[i - 1].trusted.upper + trusted.lower) / 2);
+    }
+  }
   const auto weight = [=, noise = model.noise, size = committee.size, sector = sector_of(model)](double x,
                                                                                                  double y) {
     const double nearest = std::clamp(std::round(x), -1.0, 1.0);
     Moments moments{};
     for (int vote = 0; vote < vote_count; ++vote) {
-      if (laws[vote].probability() < 1e-9) continue;
+      const FieldRange range = std::ranges::min(
+          ranges[vote], {}, [=](const FieldRange& one) { return std::abs(y - one.nearest(y)); });
+      if (laws[vote].probability() < 1e-9 || !range.possible.contains(y)) continue;
       const double distance = std::pow(x - (vote - 1), 2) - std::pow(x - nearest, 2);
       const double likelihood = noise > 0 ? std::exp(-distance / (2 * noise * noise)) + 1e-300
                                           : static_cast<double>(nearest == vote - 1);
-      add_scaled(moments, density_near(laws[vote], std::clamp(y, ranges[vote].lower, ranges[vote].upper)),
-                 likelihood);
+      add_scaled(moments, density_near(laws[vote], range.nearest(y)), likelihood);
     }
-    return optimal_weight(make_node(0, moments, size), sector);
+    return std::min(optimal_weight(make_node(0, moments, size), sector), largest_classification_weight);
   };
   Function::Definition definition = Function(weight).definition();
   definition.field_break_points = edges;
