@@ -22,10 +22,11 @@ target_compile_options(rhochi_simulation PRIVATE -ffp-contract=off)
 set_target_properties(rhochi_simulation PROPERTIES UNITY_BUILD_BATCH_SIZE 20)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  target_sources(rhochi_simulation PRIVATE kernels/avx2.cpp kernels/avx512.cpp)
+  target_sources(rhochi_simulation PRIVATE kernels/avx2.cpp kernels/avx512.cpp kernels/avx512_vnni.cpp)
   target_compile_definitions(rhochi_simulation PRIVATE RHOCHI_X86_KERNELS)
   set_source_files_properties(kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-  set_source_files_properties(kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
+  set_source_files_properties(kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS "-mavx512bw;-mfma")
+  set_source_files_properties(kernels/avx512_vnni.cpp PROPERTIES COMPILE_OPTIONS "-mavx512bw;-mavx512vnni;-mfma")
 endif()
-set_source_files_properties(kernels/plain.cpp kernels/avx2.cpp kernels/avx512.cpp
+set_source_files_properties(kernels/plain.cpp kernels/avx2.cpp kernels/avx512.cpp kernels/avx512_vnni.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -16,9 +16,11 @@ std::string_view to_string(Engine engine) { return name_in_order(engine, "direct
 std::string_view to_string(SecondStage stage) {
   return name_in_order(stage, "batch", "online", "exact", "none");
 }
-std::string_view to_string(Precision precision) { return name_in_order(precision, "single", "double"); }
+std::string_view to_string(Precision precision) {
+  return name_in_order(precision, "single", "double", "int16", "auto");
+}
 std::string_view to_string(InstructionSet set) {
-  return name_in_order(set, "auto", "avx512", "avx2", "plain");
+  return name_in_order(set, "auto", "avx512", "avx2", "plain", "avx512-vnni");
 }
 std::string_view to_string(Covariance::Kind kind) {
   return name_in_order(kind, "identity", "ar1", "uniform", "power_law", "matrix");

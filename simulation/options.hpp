@@ -21,11 +21,13 @@ enum class SecondStage {
 };
 
 enum class Precision {
-  float32,  ///< "single": products within a block of examples; all longer sums are double
-  float64,  ///< "double"
+  float32,    ///< "single": products within a block of examples; all longer sums are double
+  float64,    ///< "double"
+  int16,      ///< as float32, but the direct engine rounds the weighted inputs to 16-bit integers
+  automatic,  ///< "auto": int16 where it pays, from N = 500 on, and otherwise float32
 };
 
-enum class InstructionSet { automatic, avx512, avx2, plain };
+enum class InstructionSet { automatic, avx512, avx2, plain, avx512_vnni };
 
 /// The inputs' covariance.
 struct Covariance {
@@ -63,7 +65,7 @@ struct SimulationOptions {
   Engine engine = Engine::direct;
   SecondStage second_stage = SecondStage::batch;
   std::int64_t second_stage_examples = 0;  ///< 0: a number that grows as K^2 sqrt(N)
-  Precision precision = Precision::float32;
+  Precision precision = Precision::automatic;
   Covariance covariance = {};
   /// The loads of one (N, trial) share their examples and one pass over them, so they are correlated.
   bool one_pass = false;

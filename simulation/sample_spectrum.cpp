@@ -29,11 +29,11 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
   SampleSpectrum spectrum;
   const auto work = [&](sim::Context& context) {
     sim::Teacher teacher = experiment.teacher_for(job, context);
-    sim::MomentSum sum(job.input_size, model.weight, model.whiten, options.precision);
+    sim::MomentSum sum = experiment.sum_for(job);
     sim::VectorXd weights(coordinates.examples);
-    for (std::int64_t done = 0; done < coordinates.examples; done += sim::block_size) {
+    for (std::int64_t done = 0; done < coordinates.examples; done += sum.examples_per_block()) {
       const auto count =
-          static_cast<int>(std::min<std::int64_t>(sim::block_size, coordinates.examples - done));
+          static_cast<int>(std::min<std::int64_t>(sum.examples_per_block(), coordinates.examples - done));
       weights.segment(done, count) = sum.add(teacher.draw(done, count, context), context);
       context.report(static_cast<double>(done) / (examples + 25.0 * job.input_size));
     }

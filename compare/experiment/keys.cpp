@@ -34,8 +34,8 @@ constexpr Sector last_of(Sector /*type*/) { return Sector::mean; }
 constexpr Side last_of(Side /*type*/) { return Side::largest; }
 constexpr Engine last_of(Engine /*type*/) { return Engine::lanczos; }
 constexpr SecondStage last_of(SecondStage /*type*/) { return SecondStage::none; }
-constexpr Precision last_of(Precision /*type*/) { return Precision::float64; }
-constexpr InstructionSet last_of(InstructionSet /*type*/) { return InstructionSet::plain; }
+constexpr Precision last_of(Precision /*type*/) { return Precision::automatic; }
+constexpr InstructionSet last_of(InstructionSet /*type*/) { return InstructionSet::avx512_vnni; }
 constexpr Format last_of(Format /*type*/) { return Format::json; }
 
 template <typename Choice>
@@ -179,8 +179,8 @@ constexpr std::array all_keys = {
                                          "The fit in the reduced space [batch]"),
     key<of_simulation, &S::second_stage_examples>("second-stage-examples", "n", Role::identity, in_trials,
                                                   "Its fresh examples [0: grows as K^2 sqrt(N)]"),
-    key<of_simulation, &S::precision>("precision", "single|double", Role::identity, in_samples,
-                                      "Of the products within a block of examples [single]"),
+    key<of_simulation, &S::precision>("precision", "auto|int16|single|double", Role::identity, in_samples,
+                                      "Of the products within a block of examples [auto]"),
     key<of_simulation, &S::covariance>("covariance", "NAME:C|FILE", Role::identity, in_samples,
                                        "Of the inputs: ar1:C, uniform:C, power-law:C or a file [identity]"),
     key<of_simulation, &S::one_pass>("one-pass", "", Role::identity, in_trials,
@@ -195,7 +195,8 @@ constexpr std::array all_keys = {
     key<of_simulation, &S::resources, &Resources::threads>("threads", "n", Role::local,
                                                            in_samples | in_figure, "Threads [all cores]"),
     key<of_simulation, &S::resources, &Resources::instruction_set>(
-        "instruction-set", "auto|avx512|avx2|plain", Role::local, in_samples, "Of the kernels [the fastest]"),
+        "instruction-set", "auto|avx512-vnni|avx512|avx2|plain", Role::local, in_samples,
+        "Of the kernels [the fastest]"),
     key<&E::data>("data", "FILE", Role::extent, bits(Command::compare),
                   "Judge these results; do not simulate"),
     key<&E::inset>("inset", "ALPHA", Role::extent, bits(Command::compare),

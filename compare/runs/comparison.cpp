@@ -110,7 +110,7 @@ ComparisonResult compare_own(const Experiment& experiment, const Observer& obser
         "the theory holds for correlated inputs only if they are whitened: add --whiten, or use simulate");
   }
   const Job inset_job{plan.experiment.input_sizes.back(), experiment.inset.value_or(1), 0};
-  SimulationOptions inset_options = experiment.simulation;
+  SimulationOptions inset_options = plan.experiment.simulation;
   inset_options.engine = Engine::direct;
   if (experiment.inset) validate(plan.model, std::span(&inset_job, 1), inset_options);
 

@@ -163,6 +163,15 @@ bool holds_trials(const StoredExperiment& stored) {
   return kind_of_result(stored.command, stored.experiment) == "simulate";
 }
 
+void adopt_stored_precision(Experiment& experiment) {
+  if (!experiment.out || experiment.simulation.precision != Precision::automatic) return;
+  for (const fs::path& folder : experiment_folders(*experiment.out)) {
+    const StoredExperiment stored = load_stored(folder / "experiment.toml");
+    if (holds_trials(stored) && stored.experiment.simulation.precision == Precision::float32)
+      experiment.simulation.precision = Precision::float32;
+  }
+}
+
 void check_folder(const Experiment& experiment, Command command) {
   if (!experiment.out) return;
   check_writable(*experiment.out);

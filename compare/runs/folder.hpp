@@ -35,6 +35,10 @@ std::string identity_difference(const Experiment& there, const Experiment& here,
 /// Whether the folder was written by a simulation of ours, so that it can hold trials.
 bool holds_trials(const StoredExperiment& stored);
 
+/// With the precision left to rhochi, a folder of trials in single precision goes on in it. That was the
+/// default of version 0.1, whose commands must still find their own experiment there.
+void adopt_stored_precision(Experiment& experiment);
+
 /// Throws InputError if the experiment's `out` cannot be written or holds another experiment. Makes nothing.
 void check_folder(const Experiment& experiment, Command command);
 

@@ -91,6 +91,7 @@ std::vector<Job> jobs_of_shard(const Model& model, std::span<const Job> jobs,
 SimulationPlan plan_simulation(const Experiment& experiment, Command command) {
   check(experiment, command);
   SimulationPlan plan{experiment, {}, {}};
+  adopt_stored_precision(plan.experiment);
 
   plan.model = resolve_simulated_model(plan.experiment);
   plan.jobs = all_jobs(experiment);
@@ -179,7 +180,8 @@ void summarise_result(SimulationResult& result, const ResultFolder* folder, cons
     if (summary.unconverged > 0) {
       warn(observer,
            fmt::format("N = {}, alpha = {}: {} of {} trials did not converge, so their values are wrong. If "
-                       "more --lanczos-steps do not help, memory or digits ran out: use the direct engine",
+                       "more --lanczos-steps do not help, memory or digits ran out: bound a heavy-tailed "
+                       "weight with min or max, or use the direct engine",
                        summary.input_size, summary.load, summary.unconverged, summary.trials));
     }
     if (result.baseline.empty()) continue;

@@ -44,9 +44,9 @@ class RunOptions(TypedDict, total=False):
 
 
 class SampleOptions(ModelOptions, RunOptions, total=False):
-    precision: Literal["single", "double"] | None
+    precision: Literal["auto", "int16", "single", "double"] | None
     covariance: Path | ArrayLike | None
-    instruction_set: Literal["auto", "avx512", "avx2", "plain"] | None
+    instruction_set: Literal["auto", "avx512-vnni", "avx512", "avx2", "plain"] | None
 
 
 class SpectrumOptions(SampleOptions, total=False):

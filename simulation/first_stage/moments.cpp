@@ -34,6 +34,11 @@ VectorXd running_fields(Rows<const T> inputs, const double* labels, VectorXd& he
   return fields;
 }
 
+Precision resolved(Precision precision, int input_size) {
+  if (precision != Precision::automatic) return precision;
+  return input_size >= 500 ? Precision::int16 : Precision::float32;
+}
+
 double median_of(VectorXd values) {
   std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
   return values(values.size() / 2);
@@ -44,7 +49,7 @@ double median_of(VectorXd values) {
 MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision precision,
                      std::optional<Side> side)
     : weight_(std::move(weight)),
-      precision_(precision),
+      precision_(resolved(precision, input_size)),
       side_(side),
       caps_left_(std::min(8, input_size / 4)) {
   moments_.hebb.setZero(input_size);
@@ -90,8 +95,10 @@ VectorXd MomentSum::add(const ExampleBlock& block, const Context& context) {
 
   // The first examples go in double: with fewer than about 2 N of them the matrices are nearly singular.
   // So do inputs that come in double, as nothing bounds their condition number.
-  const bool delicate = moments_.examples < 2 * moments_.hebb.size() ||
-                        std::holds_alternative<Rows<const double>>(block.inputs);
+  const std::int64_t assured =
+      std::max(moments_.examples, precision_ == Precision::int16 ? expected_ / 2 : 0);
+  const bool delicate =
+      assured < 2 * moments_.hebb.size() || std::holds_alternative<Rows<const double>>(block.inputs);
   const Precision precision = delicate ? Precision::float64 : precision_;
   if (moments_.plain.size() > 0) {
     // Whitening cancels a constant in F, but would not cancel its rounding errors.

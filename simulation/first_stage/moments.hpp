@@ -24,8 +24,16 @@ class MomentSum {
   /// `side` promises that only the eigenpairs at that end will be used.
   MomentSum(int input_size, Function weight, bool whiten, Precision precision, std::optional<Side> side = {});
 
+  /// A promise that the sum will get this many examples, which can spare its first ones double precision.
+  void expect(std::int64_t examples) { expected_ = examples; }
+
   /// Returns the weights F that it gave the examples.
   VectorXd add(const ExampleBlock& block, const Context& context);
+
+  /// Integers take half the room, so twice as many examples stay in the caches.
+  [[nodiscard]] int examples_per_block() const {
+    return (precision_ == Precision::int16 ? 2 : 1) * block_size;
+  }
 
   [[nodiscard]] Moments finish() && { return std::move(moments_); }
 
@@ -36,6 +44,7 @@ class MomentSum {
   Precision precision_;
   std::optional<Side> side_;
   Index caps_left_;
+  std::int64_t expected_ = 0;
   Moments moments_;
   RankUpdater updater_;
 };

@@ -42,13 +42,31 @@ struct Range {
   int end;
 };
 
+/// sum(i, j) += factor * sum_k +-x_k[i] x_k[j] for i >= j. Entries just above the diagonal change too.
+template <class Real>
+using UpdateKernel = void (*)(Panels<Real>, Range rows, Range columns, double factor, Rows<double> sum);
+
 template <class Real>
 struct RankKernels {
   /// Example k of the panels becomes scale[k] * inputs[order[k]], over a range of coordinates.
   void (*pack_floats)(Rows<const float> inputs, const int* order, const double* scale, Range, Panels<Real>);
   void (*pack_doubles)(Rows<const double> inputs, const int* order, const double* scale, Range, Panels<Real>);
-  /// sum(i, j) += factor * sum_k +-x_k[i] x_k[j] for i >= j. Entries just above the diagonal change too.
-  void (*update)(Panels<Real>, Range rows, Range columns, double factor, Rows<double> sum);
+  UpdateKernel<Real> update;
+};
+
+/// Two 16-bit integers, one from each of two examples; or a sum of their products.
+using Pair = std::int32_t;
+
+/// Up to this sum of squares over the examples, each value fits in 16 bits and, by the Cauchy-Schwarz
+/// inequality, each sum of products in 32.
+inline constexpr float max_fixed_point_energy = 1e9F;
+
+/// The panels count pairs of examples.
+struct FixedPointKernels {
+  /// Pair k holds scale[n] * inputs[order[n]], rounded, for n = 2 k and 2 k + 1. Returns the largest sum
+  /// of squares of a coordinate: above max_fixed_point_energy, the panels are of no use.
+  float (*pack)(Rows<const float> inputs, const int* order, const float* scale, Range, Panels<Pair>);
+  UpdateKernel<Pair> update;
 };
 
 /// Stored as T, computed in double.
@@ -67,10 +85,12 @@ struct Kernels {
   RankKernels<double> rank_double;
   ProductKernels<float> of_floats;
   ProductKernels<double> of_doubles;
+  FixedPointKernels rank_int16;
 };
 
 extern const Kernels plain_kernels;
 extern const Kernels avx2_kernels;
 extern const Kernels avx512_kernels;
+extern const Kernels avx512_vnni_kernels;
 
 }  // namespace rhochi::sim

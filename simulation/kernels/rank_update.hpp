@@ -13,6 +13,12 @@ struct RankUpdate {
   static constexpr int step = lanes<Isa, Real>;
   static constexpr int columns = Isa::tile_columns;
 
+  /// The processor cannot foresee the strided stores, and packing would wait on them for most of its time.
+  [[gnu::always_inline]] static void prefetch_for_packing(const void* later_input, Real* to) {
+    __builtin_prefetch(later_input, 0, 2);
+    __builtin_prefetch(to + 4 * width, 1, 2);
+  }
+
   template <class T>
   static void pack(Rows<const T> inputs, const int* order, const double* scale, Range range,
                    Panels<Real> panels) {
@@ -22,7 +28,7 @@ struct RankUpdate {
       const auto factor = static_cast<Real>(scale[k]);
       for (int i = range.begin; i < range.end; i += width) {
         Real* __restrict to = coordinate(panels, i) + k * width;
-        __builtin_prefetch(later + i);
+        prefetch_for_packing(later + i, to);
         Real line[width] = {};
         if (i + width <= range.end) {
           for (int l = 0; l < width; ++l) line[l] = factor * static_cast<Real>(row[i + l]);
@@ -95,20 +101,21 @@ struct RankUpdate {
 #pragma GCC unroll 24
     for (int n = 0; n < columns * Vectors; ++n)
       store<Isa>(values + n * step, block[n / Vectors][n % Vectors]);
-    add_to_sum(values, Vectors * step, i, j, factor, sum);
+    add_to_sum<Vectors * step>(values, i, j, factor, sum);
   }
 
-  static void add_to_sum(const Real* values, int height, int i, int j, double factor,
-                         const Rows<double>& sum) {
+  template <int Height>
+  static void add_to_sum(const Real* values, int i, int j, double factor, Rows<double> sum) {
     constexpr int doubles = lanes<Isa, double>;
-    const int inside = height < sum.length - i ? height : sum.length - i;
-    for (int c = 0; c < columns && j + c < sum.count; ++c, values += height) {
+    for (int c = 0; c < columns && j + c < sum.count; ++c, values += Height) {
       double* to = sum.data + (j + c) * sum.stride + i;
-      int r = 0;
-      for (; r + doubles <= inside; r += doubles) {
-        store<Isa>(to + r, load<Isa>(to + r) + factor * load_as_doubles<Isa>(values + r));
+      if (i + Height > sum.length) {
+        for (int r = 0; i + r < sum.length; ++r) to[r] += factor * values[r];
+        continue;
       }
-      for (; r < inside; ++r) to[r] += factor * values[r];
+#pragma GCC unroll 6
+      for (int r = 0; r < Height; r += doubles)
+        store<Isa>(to + r, load<Isa>(to + r) + factor * load_as_doubles<Isa>(values + r));
     }
   }
 

@@ -1,6 +1,7 @@
 // Vectors in the compiler's own notation. Every template under kernels/ takes an `Isa` from an anonymous
 // namespace, which keeps each instruction set's code private to its file. An Isa gives:
-//   bytes, tile_columns, fused(a, b, c) = a b + c, root(floats), widen(const float*) -> doubles.
+//   bytes, tile_columns, root(floats), widen(const float* or const Pair*) -> doubles,
+//   and fused(a, b, c) = a b + c, where the product of two Pairs is the dot product of their halves.
 #pragma once
 
 #include "simulation/kernels/kernels.hpp"

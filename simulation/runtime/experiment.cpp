@@ -23,6 +23,13 @@ Teacher Experiment::teacher_for(const Job& job, const Context& context) const {
   return {model_, law_, coordinates, context.kernels()};
 }
 
+MomentSum Experiment::sum_for(const Job& job, std::optional<Side> side) const {
+  MomentSum sum(job.input_size, model_.weight, model_.whiten, options_.precision, side);
+  // In one pass, a load's sum must not depend on the higher loads.
+  if (!options_.one_pass) sum.expect(example_count(model_, job.input_size, job.load));
+  return sum;
+}
+
 void Experiment::run(std::span<const Job> jobs, Context& context,
                      const std::function<void(const Trial&)>& on_trial) const {
   const Job& last = jobs.back();
@@ -35,12 +42,13 @@ void Experiment::run(std::span<const Job> jobs, Context& context,
   }
 
   const auto total = static_cast<double>(example_count(model_, last.input_size, last.load));
-  MomentSum whole_blocks(last.input_size, model_.weight, model_.whiten, options_.precision, plan_.side);
+  MomentSum whole_blocks = sum_for(last, plan_.side);
+  const int block = whole_blocks.examples_per_block();
   std::int64_t done = 0;
   const auto run_job = [&](const Job& job, bool is_last) {
     const Coordinates coordinates = coordinates_of(model_, job, options_.seed);
-    for (; done + block_size <= coordinates.examples; done += block_size) {
-      whole_blocks.add(teacher.draw(done, block_size, context), context);
+    for (; done + block <= coordinates.examples; done += block) {
+      whole_blocks.add(teacher.draw(done, block, context), context);
       context.report(0.95 * static_cast<double>(done) / total);
     }
     // The last, partial block goes into a copy, so a load leaves no trace in the sums of the higher ones.

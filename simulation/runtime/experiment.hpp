@@ -21,6 +21,8 @@ class Experiment {
            const std::function<void(const Trial&)>& on_trial) const;
 
   [[nodiscard]] Teacher teacher_for(const Job& job, const Context& context) const;
+  /// Empty as yet. `side` is as in its constructor.
+  [[nodiscard]] MomentSum sum_for(const Job& job, std::optional<Side> side = {}) const;
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
  private:

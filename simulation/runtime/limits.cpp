@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "simulation/first_stage/examples.hpp"
 #include "simulation/lanczos/lanczos.hpp"
 #include "simulation/runtime/machine.hpp"
 #include "simulation/second_stage/second_stage.hpp"
@@ -135,7 +136,7 @@ double job_memory(const Model& model, const Job& job, const SimulationOptions& o
   const double copies = options.one_pass ? 2 : 1;
   const double matrices =
       copies * (model.whiten ? 2 : 1) + (options.covariance.kind == Covariance::Kind::matrix ? 1 : 0);
-  const double vectors = (1 + 1.5 * copies) * 512 + 12.0 * model.hidden_units + 100;
+  const double vectors = (1 + 1.5 * copies) * 2 * block_size + 12.0 * model.hidden_units + 100;
   return 8 * size * (matrices * size + vectors) + second_stage_memory(model, job, options);
 }
 

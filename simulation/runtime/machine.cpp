@@ -18,7 +18,10 @@ std::vector<InstructionSet> available_instruction_sets() {
   std::vector<InstructionSet> sets;
 #ifdef RHOCHI_X86_KERNELS
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    if (__builtin_cpu_supports("avx512f")) sets.push_back(InstructionSet::avx512);
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw")) {
+      if (__builtin_cpu_supports("avx512vnni")) sets.push_back(InstructionSet::avx512_vnni);
+      sets.push_back(InstructionSet::avx512);
+    }
     sets.push_back(InstructionSet::avx2);
   }
 #endif
@@ -72,6 +75,7 @@ const Kernels& kernels_for(InstructionSet set) {
                                  to_string(available.front())));
   }
 #ifdef RHOCHI_X86_KERNELS
+  if (set == InstructionSet::avx512_vnni) return avx512_vnni_kernels;
   if (set == InstructionSet::avx512) return avx512_kernels;
   if (set == InstructionSet::avx2) return avx2_kernels;
 #endif

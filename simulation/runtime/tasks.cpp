@@ -7,13 +7,14 @@
 #include <exception>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "simulation/runtime/machine.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::sim {
 
-/// Idle threads sleep, and all are joined before a run returns, so nothing spins and fork() stays safe.
+/// Idle threads soon sleep, and all are joined before a run returns, so fork() stays safe.
 class Pool {
  public:
   Pool(const std::vector<Work>& tasks, const Resources& resources)
@@ -25,11 +26,16 @@ class Pool {
 
   void work() {
     Lock lock(mutex_);
-    while (!finished()) {
+    for (bool has_helped = false; !finished();) {
       if (can_start_task()) {
         run_next_task(lock);
       } else if (!loops_.empty()) {
         run_next_item(*loops_.front(), lock);
+        has_helped = true;
+      } else if (std::exchange(has_helped, false)) {
+        ++idle_;
+        linger(lock, [&, seen = loops_begun_.load()] { return loops_begun_ != seen; });
+        --idle_;
       } else {
         ++idle_;
         work_appeared_.wait(lock);
@@ -49,8 +55,10 @@ class Pool {
     Loop loop{.body = body, .count = count};
     Lock lock(mutex_);
     loops_.push_back(&loop);
+    ++loops_begun_;
     work_appeared_.notify_all();
     while (loop.next < count) run_next_item(loop, lock);
+    linger(lock, [&] { return loop.running == 0; });
     loop.ended.wait(lock, [&] { return loop.running == 0; });
     check_stop();
   }
@@ -92,9 +100,18 @@ class Pool {
     const std::function<void(int)>& body;
     int count;
     int next = 0;
-    int running = 0;
+    std::atomic<int> running = 0;
     std::condition_variable ended = {};
   };
+
+  /// Stays awake for a moment, as loops follow each other more closely than a sleeping core wakes.
+  template <class Condition>
+  static void linger(Lock& lock, const Condition& is_over) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(1);
+    lock.unlock();
+    while (!is_over() && std::chrono::steady_clock::now() < deadline) std::this_thread::yield();
+    lock.lock();
+  }
 
   [[nodiscard]] bool finished() const { return running_ == 0 && (stopping_ || next_ == tasks_.size()); }
 
@@ -140,6 +157,7 @@ class Pool {
   std::atomic<bool> stopping_ = false;
   std::atomic<int> idle_ = 0;
   std::atomic<int> helping_ = 0;
+  std::atomic<unsigned> loops_begun_ = 0;
 
   std::mutex mutex_;  // for all below
   std::condition_variable work_appeared_;

@@ -40,8 +40,9 @@ Rows<const float> Teacher::draw_isotropic(std::int64_t first, MatrixXd& fields, 
 }
 
 Rows<const double> Teacher::draw_correlated(std::int64_t first, MatrixXd& fields, const Context& context) {
-  auto block = MatrixXd::Map(block_.reserve<double>(size_ * block_size), size_, block_size);
   constexpr Index piece = 64;
+  const Index padded = pieces(fields.cols(), piece) * piece;
+  auto block = MatrixXd::Map(block_.reserve<double>(size_ * padded), size_, padded);
   context.for_each(pieces(fields.cols(), piece), [&](int index) {
     // Always a whole piece, as a matrix product's rounding can depend on its shape.
     auto inputs = block.middleCols(index * piece, piece);

@@ -24,7 +24,7 @@ class Teacher {
  public:
   Teacher(const Model& model, const InputLaw& law, const Coordinates& coordinates, const Kernels& kernels);
 
-  /// Up to block_size examples from number `first` on, valid until the next call.
+  /// A block of examples from number `first` on, valid until the next call.
   ExampleBlock draw(std::int64_t first, int count, const Context& context);
 
   /// For isotropic inputs the vectors may stop short of N coordinates.

@@ -33,8 +33,9 @@ double best_seconds(const std::function<void()>& work, int repeats = 40) {
   return best;
 }
 
+/// `pack` fills the panels, and a word of theirs holds `depth` examples.
 template <class Real>
-double update_speed(const RankKernels<Real>& kernels, const float* inputs) {
+double update_speed(UpdateKernel<Real> update, int depth, const std::function<void(Panels<Real>)>& pack) {
   constexpr int band = 192;
   constexpr std::ptrdiff_t stride = (examples + 1) * panel_bytes / sizeof(Real);
   Buffer packed;
@@ -42,18 +43,35 @@ double update_speed(const RankKernels<Real>& kernels, const float* inputs) {
   const Panels<Real> panels = {packed.reserve<Real>((examples + 1) * size), stride, examples, examples / 2};
   const Rows<double> matrix = {sum.reserve<double>(size * size), size, size, size};
   std::fill_n(matrix.data, size * size, 0);
-  std::vector<int> order(examples);
+  pack(panels);
+  const auto sweep = [&] {
+    for (int first = 0; first < size; first += band) {
+      const int end = std::min(size, first + band);
+      update(panels, {first, end}, {0, end}, 1, matrix);
+    }
+  };
+  return depth * gigaflops / best_seconds(sweep, 15);
+}
+
+std::vector<int> in_order(int count) {
+  std::vector<int> order(count);
   std::iota(order.begin(), order.end(), 0);
-  const std::vector<double> scale(examples, 1);
-  kernels.pack_floats({inputs, size, examples, size}, order.data(), scale.data(), {0, size}, panels);
-  return gigaflops / best_seconds(
-                         [&] {
-                           for (int first = 0; first < size; first += band) {
-                             const int end = std::min(size, first + band);
-                             kernels.update(panels, {first, end}, {0, end}, 1, matrix);
-                           }
-                         },
-                         15);
+  return order;
+}
+
+template <class Real>
+double update_speed(const RankKernels<Real>& kernels, Rows<const float> inputs) {
+  return update_speed<Real>(kernels.update, 1, [&](Panels<Real> panels) {
+    kernels.pack_floats(inputs, in_order(examples).data(), std::vector(examples, 1.0).data(), {0, size},
+                        panels);
+  });
+}
+
+double update_speed(const FixedPointKernels& kernels, Rows<const float> inputs) {
+  return update_speed<Pair>(kernels.update, 2, [&](Panels<Pair> panels) {
+    kernels.pack(inputs, in_order(2 * examples).data(), std::vector(2 * examples, 500.0F).data(), {0, size},
+                 panels);
+  });
 }
 
 void time_library(const char* path, const float* inputs) {
@@ -73,15 +91,16 @@ void time_library(const char* path, const float* inputs) {
 }  // namespace
 
 int main(int count, char** arguments) {
-  std::vector<float> inputs(size * examples);
-  fmt::print("        ns a normal  float32 GFLOP/s  double GFLOP/s\n");
+  std::vector<float> inputs(size * 2 * examples);
+  const Rows<const float> rows = {inputs.data(), size, 2 * examples, size};
+  fmt::print("            ns a normal  GFLOP/s:  int16  float32  double\n");
   for (const InstructionSet set : available_instruction_sets()) {
     const Kernels& kernels = kernels_for(set);
     const double drawing =
         best_seconds([&] { kernels.normals({}, 0, inputs.size() / normals_per_group, inputs.data()); });
-    fmt::print("{:8}{:11.2f}{:17.0f}{:16.0f}\n", to_string(set), 1e9 * drawing / (size * examples),
-               update_speed(kernels.rank_float, inputs.data()),
-               update_speed(kernels.rank_double, inputs.data()));
+    fmt::print("{:12}{:11.2f}{:17.0f}{:9.0f}{:8.0f}\n", to_string(set), 1e9 * drawing / (size * 2 * examples),
+               update_speed(kernels.rank_int16, rows), update_speed(kernels.rank_float, rows),
+               update_speed(kernels.rank_double, rows));
   }
   for (const char* path : std::span(arguments, count).subspan(1)) time_library(path, inputs.data());
 }

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -36,20 +37,24 @@ def measure(label: str, command: list[str]) -> Usage:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", default=str(HERE.parent.parent / "build" / "rhochi"))
-    parser.add_argument("--repeats", type=int, default=2, help="of the race; the best times count")
+    parser.add_argument("--repeats", type=int, default=3, help="of the race; the median times count")
     parser.add_argument("--all", action="store_true", help="also double precision, a sweep and tenfold alpha")
     options = parser.parse_args()
     simulate = [options.program, "simulate", "--trials", "1"]
     direct = [*simulate, "-K", "7", "-N", "2000", "--weight", "x^2-mu2"]
     first_stage = [*direct, "--second-stage", "none"]
 
-    numpy_times, our_times = [], []
+    rivals = {
+        "NumPy": [sys.executable, str(HERE / "numpy_first_stage.py")],
+        "direct, int16": [*first_stage, "--alpha", "22"],
+        "direct, float32": [*first_stage, "--alpha", "22", "--precision", "single"],
+    }
+    times: dict[str, list[float]] = {label: [] for label in rivals}
     for _ in range(options.repeats):
-        numpy_times.append(
-            measure("NumPy", [sys.executable, str(HERE / "numpy_first_stage.py")]).wall_seconds
-        )
-        our_times.append(measure("direct, first stage", [*first_stage, "--alpha", "22"]).wall_seconds)
-    print(f"NumPy / direct = {min(numpy_times) / min(our_times):.2f}")
+        for label, command in rivals.items():
+            times[label].append(measure(label, command).wall_seconds)
+    for label in list(rivals)[1:]:
+        print(f"NumPy / {label} = {statistics.median(times['NumPy']) / statistics.median(times[label]):.2f}")
     measure("direct, both stages", [*direct, "--alpha", "22"])
     measure(
         "Lanczos, N = 100000", [*simulate, "-K", "3", "-N", "100000", "--alpha", "20", "--engine", "lanczos"]

@@ -83,6 +83,24 @@ TEST_CASE("a folder that holds another experiment, or is in use, is refused and 
   check_mentions(refusal([&] { run_simulation(second); }), "another run");
 }
 
+TEST_CASE("a folder in single precision goes on in it when no precision is asked for") {
+  const Scratch scratch;
+  Experiment single = small_run(scratch / "resumed");
+  single.input_sizes = {500};
+  single.loads = {3};
+  single.trials = 1;
+  set(single, "second-stage", "none");
+  Experiment unspecified = single;
+  set(single, "precision", "single");
+  run_simulation(single);
+  unspecified.trials = single.trials = 2;
+  single.out.reset();
+  CHECK(table_of(unspecified) == table_of(single));
+  check_mentions(scratch.read("resumed/experiment.toml"), "precision = \"single\"");
+  set(unspecified, "precision", "int16");
+  check_mentions(refusal([&] { run_simulation(unspecified); }), "different experiment (precision");
+}
+
 TEST_CASE("a folder tells callables and covariance matrices apart") {
   const Scratch scratch;
   Experiment experiment = small_run(scratch.path());

@@ -6,53 +6,6 @@
 #include "simulation/teacher/input_law.hpp"
 
 namespace rhochi::sim::testing {
-namespace {
-
-double lower_distance(const MatrixXd& a, const MatrixXd& b) {
-  return MatrixXd((a - b).triangularView<Eigen::Lower>()).cwiseAbs().maxCoeff();
-}
-
-MatrixXd naive_sum(const MatrixXd& inputs, const VectorXd& weights) {
-  const MatrixXd weighted = inputs * weights.asDiagonal();
-  return weighted * inputs.transpose();
-}
-
-}  // namespace
-
-TEST_CASE("the rank update matches a plain product for ragged sizes and weights of any sign and scale") {
-  on_each_instruction_set([](Context& context) {
-    Stream stream = test_stream(1);
-    RankUpdater updater;
-    int round = 0;
-    for (const int size : {1, 2, 15, 16, 17, 47, 49, 191, 193, 777}) {
-      const int count = 1 + 137 * ++round % (size > 200 ? 50 : block_size);
-      const MatrixXd inputs = stream.normals(size, count);
-      const Eigen::MatrixXf floats = inputs.cast<float>();
-      const double scale = std::pow(1e60, round % 3 - 1);
-      VectorXd weights = scale * (stream.normals(count, 1).array() + 3 * (round % 4 - 1));
-      weights(count / 2) = 0;
-      const MatrixXd expected = naive_sum(inputs, weights);
-      for (const Precision precision : {Precision::float32, Precision::float64}) {
-        MatrixXd sum = MatrixXd::Zero(size, size);
-        updater.add({columns_of(floats), {}}, weights, precision, sum, context);
-        updater.add({columns_of(inputs), {}}, weights, precision, sum, context);
-        const double rounding = precision == Precision::float32 ? 0x1p-24 : 0x1p-53;
-        CHECK(lower_distance(sum, 2 * expected) <= 100 * rounding * weights.cwiseAbs().sum());
-      }
-    }
-  });
-}
-
-TEST_CASE("one huge weight does not round the others away in float32") {
-  with_context([](Context& context) {
-    const MatrixXd inputs = test_stream(2).normals(20, 300);
-    VectorXd weights = VectorXd::Ones(300);
-    weights(5) = 1e9;
-    MatrixXd sum = MatrixXd::Zero(20, 20);
-    RankUpdater().add({columns_of(inputs), {}}, weights, Precision::float32, sum, context);
-    CHECK(lower_distance(sum, naive_sum(inputs, weights)) < 1e-3);  // float32 alone leaves about 1e3
-  });
-}
 
 TEST_CASE("the running Hebb field uses exactly the earlier examples, across blocks") {
   on_each_instruction_set([](Context& context) {

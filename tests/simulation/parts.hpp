@@ -12,6 +12,15 @@ inline Stream test_stream(std::uint64_t seed, InstructionSet set = InstructionSe
   return {kernels_for(set), {.seed = seed}, Purpose::pilot};
 }
 
+inline double lower_distance(const MatrixXd& a, const MatrixXd& b) {
+  return MatrixXd((a - b).triangularView<Eigen::Lower>()).cwiseAbs().maxCoeff();
+}
+
+inline MatrixXd naive_sum(const MatrixXd& inputs, const VectorXd& weights) {
+  const MatrixXd weighted = inputs * weights.asDiagonal();
+  return weighted * inputs.transpose();
+}
+
 inline void with_context(const std::function<void(Context&)>& body,
                          InstructionSet set = InstructionSet::automatic) {
   run_tasks({{body}}, {.threads = 2, .instruction_set = set}, {});

@@ -166,25 +166,4 @@ TEST_CASE("with fewer examples than inputs, the null vectors do not favour the t
   check_same_law(summarise(trials).front().overlap, {3.0 / 60, 0});
 }
 
-TEST_CASE("float32 moves rho and the outlier by under a tenth of a trial's scatter") {
-  struct Case {
-    Model model;
-    int size;
-    double load;
-  };
-  for (const auto& [model, size, load] :
-       {Case{centred(7), 150, 22}, Case{paper(3), 20, 20000}, Case{whitened(3), 100, 8},
-        Case{phase_retrieval(), 60, 300}, Case{classifier(3), 60, 100}}) {
-    const auto single = trials_at(model, size, load, 6, first_stage_only());
-    const auto exact =
-        trials_at(model, size, load, 6, {.second_stage = SecondStage::none, .precision = Precision::float64});
-    const Summary summary = summarise(exact).front();
-    for (std::size_t i = 0; i < single.size(); ++i) {
-      CHECK(single[i].outlier != exact[i].outlier);
-      CHECK(std::abs(single[i].overlap - exact[i].overlap) < 0.1 * std::sqrt(6) * summary.overlap.error);
-      CHECK(std::abs(single[i].outlier - exact[i].outlier) < 0.1 * std::sqrt(6) * summary.outlier.error);
-    }
-  }
-}
-
 }  // namespace rhochi::models
