@@ -152,6 +152,10 @@ Curve theory_curve(const Model& model, std::span<const double> loads, const Theo
       point.converged = point.converged && generalisation->meets(tolerance);
       if (!point.generalisation_error) add_note(curve, generalisation->obstacle());
     }
+    if (!covers(model, *averager)) {
+      point.overlap = point.chi = point.outlier = std::nullopt;
+      point.converged = false;
+    }
     if (!point.converged && curve.status != Status::not_converged) {
       curve.status = Status::not_converged;
       add_note(curve, fmt::format("At alpha = {} (and wherever else marked) the finest quadrature does not "

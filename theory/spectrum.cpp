@@ -97,6 +97,7 @@ class SpectrumWalk {
     if (std::isinf(branch.anchor)) return {branch.anchor, branch.anchor};
     const Response edge = saddle_.edge(branch, delta_);
     for (const Sector sector : {Sector::difference, Sector::mean}) {
+      if (sector == Sector::mean && saddle_.sample().mean_sector_is_coupled) continue;
       const int multiplicity = sector == Sector::mean ? 1 : model_.hidden_units - 1;
       const auto outlier = multiplicity > 0 ? saddle_.outlier(branch, edge, delta_, sector) : std::nullopt;
       if (!outlier) continue;
@@ -227,7 +228,11 @@ Spectrum spectrum(const Model& model, double load, const TheoryOptions& options)
         "The density and the atoms add up to {:.7f} instead of 1, so a part of the density is not resolved.",
         total);
   }
-  if (!result.message.empty()) result.status = Status::not_converged;
+  if (!result.message.empty() || !covers(model, *averager)) result.status = Status::not_converged;
+  if (saddle_at(last.level).sample().mean_sector_is_coupled) {
+    result.message += fmt::format("{}{}, so that sector's outliers are left out.",
+                                  result.message.empty() ? "" : " ", coupled_mean_sector);
+  }
   return result;
 }
 

@@ -162,6 +162,10 @@ double tolerance_in_force(const TheoryOptions& options, double fallback) {
   return tolerance;
 }
 
+bool covers(const Model& model, Averager& averager) {
+  return sector_of(model) != Sector::mean || !averager.sample(0, HUGE_VAL).mean_sector_is_coupled;
+}
+
 Threshold solve_threshold(const Model& model, Averager& averager, const TheoryOptions& options) {
   const double tolerance = tolerance_in_force(options, averager.default_tolerance());
   const Refined<Threshold> refined = refine<Threshold, LevelThreshold>(
@@ -171,6 +175,12 @@ Threshold solve_threshold(const Model& model, Averager& averager, const TheoryOp
         return compare_thresholds(model, fine, coarse, tolerance, out);
       });
   Threshold result = refined.result.value_or(Threshold{.message = "No answer: " + refined.failure + "."});
+  if (refined.result && !covers(model, averager)) {
+    result = {.message =
+                  fmt::format("{}, so there is no alpha_c, rho or outlier. Try hebb = exact, or simulate.",
+                              coupled_mean_sector)};
+    result.side = refined.result->side;  // still the best guess for a simulation
+  }
   result.tolerance = tolerance;
   return result;
 }

@@ -114,7 +114,7 @@ Expectation expect(const Predictions& theory, const MeasuredPoint& point, Quanti
   if (!point.converged && quantity != Quantity::r) return blocked("a trial did not converge");
   const double size = size_of(model, point);
   if (quantity == Quantity::r && predicted) return expect_hebb_overlap(predicted->value, size);
-  if (!prediction.here.overlap) return blocked("the theory has no value");
+  if (!prediction.here.overlap) return blocked("the theory has no rho");
 
   const double rho = prediction.here.overlap->value;
   const double ratio = model.hidden_units / size;

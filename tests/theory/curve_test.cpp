@@ -3,6 +3,7 @@
 #include <random>
 
 #include "support.hpp"
+#include "theory/spectrum.hpp"
 
 using namespace rhochi;
 using namespace rhochi::testing;
@@ -125,7 +126,9 @@ TEST_CASE("at infinite load the outlier lies the paper's distance below the bulk
 }
 
 TEST_CASE("a perceptron's misclassification rate is its angle to the teacher") {
-  const CurvePoint point = point_at(make_model({.hidden_units = 1, .task = Task::classification}), 3);
+  const CurvePoint point =
+      theory_curve(make_model({.hidden_units = 1, .task = Task::classification}), std::vector{3.0})
+          .points.at(0);
   CHECK(point.hebb_overlap->value == near(1 / std::sqrt(1 + pi / 2 / 3), 1e-9));
   CHECK(std::abs(point.generalisation_error->value - std::acos(point.hebb_overlap->value) / pi) <
         point.generalisation_error->error);
@@ -161,6 +164,38 @@ TEST_CASE("a committee's misclassification rate matches plain Monte Carlo") {
   const double rate = static_cast<double>(std::ranges::min(misses)) / samples;
   CHECK(std::abs(point.generalisation_error->value - rate) <
         point.generalisation_error->error + 4 * std::sqrt(rate * (1 - rate) / samples));
+}
+
+TEST_CASE("eps_g reaches its infimum where the best student has endless weights") {
+  // There the student is the constant sqrt(K) c, and h = min(|y|, c) has closed-form moments.
+  constexpr double c = 0.725;
+  const double density = std::exp(-c * c / 2) / std::sqrt(2 * pi);
+  const double beyond = std::erfc(c / std::numbers::sqrt2);
+  const double mean = std::sqrt(2 / pi) - 2 * density + c * beyond;
+  const double variance = 1 - beyond - 2 * c * density + c * c * beyond - mean * mean;
+  Model model = model_of(3, "min(abs(x), 0.725)", "cos(1.434*x - 0.198)");
+  model.sector = Sector::mean;
+  const Estimate error = point_at(model, 9.35).generalisation_error.value();
+  CHECK(error.value - error.error <= (variance + 3 * (c - mean) * (c - mean)) / 2);
+}
+
+TEST_CASE("the mean sector has no answer with a running Hebb field, unless that has no signal") {
+  Model model = make_model({.hidden_units = 1, .task = Task::classification});
+  const Curve curve = theory_curve(model, std::vector{20.0}, {.with_generalisation_error = false});
+  CHECK(curve.status == Status::not_converged);
+  CHECK(curve.message.find("running Hebb") != std::string::npos);
+  CHECK((!curve.threshold.critical_load && curve.threshold.transitions.empty()));
+  CHECK((!curve.points[0].overlap && !curve.points[0].outlier));
+  CHECK((curve.points[0].hebb_overlap && curve.points[0].bulk_edge));
+
+  const Spectrum of_three = spectrum(make_model({.hidden_units = 3, .task = Task::classification}), 100);
+  CHECK(of_three.status == Status::ok);
+  REQUIRE(of_three.outliers.size() == 1);
+  CHECK(of_three.outliers[0].sector == Sector::difference);
+
+  model = make_model(
+      {.hidden_units = 1, .activation = "x^2 - 1", .weight = "x + tanh(y)", .task = Task::classification});
+  CHECK(threshold(model).status == Status::ok);
 }
 
 TEST_CASE("loads that are not positive and finite are refused") {

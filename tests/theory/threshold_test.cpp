@@ -1,5 +1,6 @@
 #include "support.hpp"
 #include "theory/large_k.hpp"
+#include "theory/spectrum.hpp"
 
 using namespace rhochi;
 using namespace rhochi::testing;
@@ -90,10 +91,21 @@ TEST_CASE("the optimal weight in classification reaches its closed forms, also w
   CHECK(pair.weight(-1, 0.5) == 0);
 
   // At the threshold of F = 1/v - 1, chi = 1/2. Tails that are cut short show in it.
-  for (const int units : {3, 7}) CHECK(threshold(optimum(units, "sign(x)")).chi->value == near(0.5, 1e-6));
+  for (const int units : {3, 7}) CHECK(threshold(optimum(units, "sign(x)")).chi.value() == near(0.5, 1e-6));
 
   // Far out F is rounding about zero, which must not pass for a pole.
   CHECK(threshold(optimum(3, "erf(x)"), {.tolerance = 1e-2}).status == Status::ok);
+}
+
+TEST_CASE("the error bound holds where the coarse levels agree on a wrong value") {
+  const auto check_holds = [](const Model& model) {
+    const Estimate usual = threshold(model).critical_load.value();
+    const Estimate fine = threshold(model, {.tolerance = 3e-11}).critical_load.value();
+    CHECK(std::abs(usual.value - fine.value) <= usual.error + fine.error);
+  };
+  check_holds(model_of(7, "min(abs(x), 2.81)", "(x - 0.569)^2"));  // an atom of mass 7e-17 where F is largest
+  check_holds(model_of(2, "min(max(1.90625*x, -1), 1)",
+                       "exp(-1.40625*(x + 0.1865234375)^2)"));  // so few panels that levels could share them
 }
 
 TEST_CASE("a weight that is noisy in its tenth digit is still followed") {
@@ -206,10 +218,11 @@ TEST_CASE("classification agrees with its special cases") {
   CHECK(critical_load(classifier(2, "max(x,0)-0.4", "x", HebbField::exact, Sector::difference)) ==
         near(critical_load(model_of(2, "max(x,0)-0.4", "sign(x)")), 1e-6));
   // Linear units are one perceptron, whatever K is.
-  const double perceptron =
-      critical_load(classifier(1, "x", "step(-x*y)-0.2", HebbField::running, Sector::mean));
-  CHECK(3 * critical_load(classifier(3, "x", "step(-x*y)-0.2", HebbField::running, Sector::mean)) ==
-        near(perceptron, 1e-6));
+  const auto edge = [&](int units) {
+    const Model model = classifier(units, "x", "step(-x*y)-0.2", HebbField::running, Sector::mean);
+    return spectrum(model, 12.0 / units).bands.at(0).lower.value;
+  };
+  CHECK(edge(3) == near(edge(1), 1e-6));
   // Two odd, rising units vote with the mean field.
   CHECK(threshold(classifier(2, "erf(x)", "step(-x*y)", HebbField::running, Sector::difference)).status ==
         Status::no_signal);

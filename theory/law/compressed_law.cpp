@@ -12,8 +12,8 @@ namespace {
 struct Compression {
   double panel_width = 0;  ///< what the final test function needs
   double relative_width =
-      0;  ///< in a partial sum's own deviations; on wider panels its signed weights would grow
-  int fewest_panels = 1;
+      0;                 ///< in a partial sum's own deviations; on wider panels its signed weights would grow
+  int extra_panels = 0;  ///< two levels with the same panels would agree on the same error
   double negligible = 0;
 };
 
@@ -40,9 +40,10 @@ class Collector {
       : negligible_(compression.negligible) {
     const double reach = 12 * deviation;
     const Interval bulk{std::max(support.lower, mean - reach), std::min(support.upper, mean + reach)};
-    const double width = std::min({compression.panel_width, compression.relative_width * deviation,
-                                   bulk.width() / compression.fewest_panels});
-    edges_ = tidy_edges({bulk.lower, bulk.upper}, width);
+    const double widest = std::min(compression.panel_width, compression.relative_width * deviation);
+    const double width =
+        bulk.width() / (std::max(std::ceil(bulk.width() / widest), 2.0) + compression.extra_panels);
+    edges_ = tidy_edges({bulk.lower, bulk.upper}, width * (1 + 1e-9));
     for (double step = width; edges_.back() < support.upper; step *= 1.5)
       edges_.push_back(std::min(support.upper, edges_.back() + step));
     for (double step = width; edges_.front() > support.lower; step *= 1.5)
@@ -117,7 +118,7 @@ std::vector<Atom> compressed_law(const Committee& committee, int level) {
   const Compression compression{
       .panel_width = 3 * std::pow(0.55, level) * root_size * committee.output_scale(),
       .relative_width = 6 / (1 + 0.4 * level),
-      .fewest_panels = 2 + level,
+      .extra_panels = level,
       .negligible = 1e-22 * std::pow(1e-3, level)};
   const std::vector<Node> rule = unit_rule(unit, level, 11 + level);
   const std::vector<double> h = unit.activations_at(rule);

@@ -169,6 +169,7 @@ class ClassificationAverager final : public Averager {
     sample.noise = 1e-10 * (1 + committee_.size / 100.0);
     sample.error_floor += 1e-9 * (1 + committee_.size / 100.0) + rounding;
     sample.signal_floor = 1e-12;
+    sample.mean_sector_is_coupled = running && signal != 0;
     sample.hebb_signal = signal;
     sample.output_square = output_square;
     return sample;

@@ -54,6 +54,11 @@ class RegressionOptimum {
 /// Where a vote pins the fields down, v tends to 0, and beyond this 1/v - 1 is mostly rounding.
 constexpr double largest_classification_weight = 1e4;
 
+/// Smoothly, as a kink would cost the quadrature many panels.
+double with_poles_rounded_off(double weight) {
+  return weight / std::sqrt(1 + std::pow(weight / largest_classification_weight, 2));
+}
+
 /// A vote's density is read within `trusted`, and continued from its ends over the rest of `possible`.
 struct FieldRange {
   Interval trusted;
@@ -135,7 +140,7 @@ Function classification_optimum(const Model& model) {
                                           : static_cast<double>(nearest == vote - 1);
       add_scaled(moments, density_near(laws[vote], range.nearest(y)), likelihood);
     }
-    return std::min(optimal_weight(make_node(0, moments, size), sector), largest_classification_weight);
+    return with_poles_rounded_off(optimal_weight(make_node(0, moments, size), sector));
   };
   Function::Definition definition = Function(weight).definition();
   definition.field_break_points = edges;

@@ -56,6 +56,8 @@ Refined<Result> refine(int levels, const Solve& solve, const Compare& compare) {
 double tolerance_in_force(const TheoryOptions& options, double fallback);
 
 class Averager;
+/// Whether the model's sector obeys the saddle point's equations.
+bool covers(const Model& model, Averager& averager);
 Threshold solve_threshold(const Model& model, Averager& averager, const TheoryOptions& options);
 Side side_to_use(const Model& model, Averager& averager, const Threshold& threshold);
 

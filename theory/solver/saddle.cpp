@@ -107,9 +107,30 @@ double Saddle::overlap_square(const Response& outlier, double delta, Sector sect
   return std::clamp((1 - load * outlier.square) / denominator, 0.0, 1.0);
 }
 
+/// Outputs between the last node and F's extreme are seen by no coarse level, yet their t can be huge. By
+/// Cauchy-Schwarz they add up to sqrt(<t^2> mass) e to <t e>, so even a mass of 1e-16 shows in the 7th digit.
+double Saddle::unresolved_signal(const Response& response, Sector sector) const {
+  if (sample_.resolves_edges) return 0;
+  const auto distance = [&](const SampleNode& node) {
+    return std::abs(node.weight - centre() - response.lambda);
+  };
+  const double nearest = distance(std::ranges::min(sample_.nodes, {}, distance));
+  if (nearest < 10 * response.gap) return 0;
+  double mass = 1e-300;
+  double size = 0;
+  for (const SampleNode& node : sample_.nodes) {
+    if (distance(node) > 10 * nearest) continue;
+    mass += std::abs(node.mass);
+    size += node.excess_size(sector);
+  }
+  const double largest_t = std::max(std::abs(response.lambda) / response.gap - 1, 0.0);
+  return size * std::min(std::sqrt(response.square / mass), largest_t);
+}
+
 double Saddle::rounding(const Response& response, Sector sector) const {
-  return sample_.error_floor +
-         sample_.signal_floor * response.signal_size(sector) / std::abs(response.signal(sector));
+  const double unseen =
+      sample_.signal_floor * response.signal_size(sector) + unresolved_signal(response, sector);
+  return sample_.error_floor + unseen / std::abs(response.signal(sector));
 }
 
 }  // namespace rhochi::detail

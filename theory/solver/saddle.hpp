@@ -61,6 +61,8 @@ class Saddle {
   [[nodiscard]] bool whitens() const { return whiten_; }
 
  private:
+  [[nodiscard]] double unresolved_signal(const Response& response, Sector sector) const;
+
   const Sample& sample_;
   bool whiten_;
 };

@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "theory/law/law.hpp"
@@ -40,9 +41,17 @@ struct Sample {
   double signal_floor = 0;     ///< the same for a signal, as a share of its size
   bool resolves_edges = true;  ///< whether the nodes close in on the points where F is extreme
 
+  /// A running Hebb field also lies along the Hebb vector's noise. F couples those directions to the mean
+  /// teacher, so the mean sector has no equation of its own.
+  bool mean_sector_is_coupled = false;
+
   double hebb_signal = 0;    ///< <tau ybar>
   double output_square = 0;  ///< <tau^2>
 };
+
+inline constexpr std::string_view coupled_mean_sector =
+    "The running Hebb field couples the mean sector to the Hebb vector's own noise, which the theory does "
+    "not cover";
 
 class SampleBuilder {
  public:

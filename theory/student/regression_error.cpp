@@ -98,6 +98,15 @@ RegressionError::Optimum RegressionError::descend(const Overlaps& overlaps, Stud
   // The series' remainder shifts the minimum, which changes its value at second order.
   if (error_at(minimum.point, Accuracy::series_only).error > 1e-9 * teacher_[0].variance)
     minimum = minimise(minimum.point, Accuracy::full);
+  // A saturating h can do best with endless weights, on a slope too flat for Newton's differences.
+  for (int n = 0; n < 30 && norm(student_at(minimum.point)) > 100; ++n) {
+    const PlanePoint further{4 * minimum.point[0], 4 * minimum.point[1]};
+    const double gain =
+        error_at(minimum.point, Accuracy::full).value - error_at(further, Accuracy::full).value;
+    if (!(gain > 0)) break;
+    minimum = {further, gain};
+    if (gain < options.gain_tolerance) break;
+  }
   Estimate error = at(overlaps, student_at(minimum.point));
   error.error += 3 * minimum.remaining_gain + options.gain_tolerance;
   return {student_at(minimum.point), error};
