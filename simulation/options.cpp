@@ -12,6 +12,11 @@ std::string_view name_in_order(Enum value, Names... names) {
 
 }  // namespace
 
+Precision precision_at(Precision precision, int input_size) {
+  if (precision != Precision::automatic) return precision;
+  return input_size >= 500 ? Precision::int16 : Precision::float32;
+}
+
 std::string_view to_string(Engine engine) { return name_in_order(engine, "direct", "lanczos"); }
 std::string_view to_string(SecondStage stage) {
   return name_in_order(stage, "batch", "online", "exact", "none");

@@ -27,6 +27,9 @@ enum class Precision {
   automatic,  ///< "auto": int16 where it pays, from N = 500 on, and otherwise float32
 };
 
+/// What `automatic` stands for at this N; any other precision stands for itself.
+Precision precision_at(Precision precision, int input_size);
+
 enum class InstructionSet { automatic, avx512, avx2, plain, avx512_vnni };
 
 /// The inputs' covariance.

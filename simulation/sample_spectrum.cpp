@@ -27,9 +27,9 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
   const sim::Experiment experiment(model, first_stage, monitor);
 
   SampleSpectrum spectrum;
-  const auto work = [&](sim::Context& context) {
+  const auto fill_if_resolved = [&](Precision precision, sim::Context& context) {
     sim::Teacher teacher = experiment.teacher_for(job, context);
-    sim::MomentSum sum = experiment.sum_for(job);
+    sim::MomentSum sum = experiment.sum_for(job, precision);
     sim::VectorXd weights(coordinates.examples);
     for (std::int64_t done = 0; done < coordinates.examples; done += sum.examples_per_block()) {
       const auto count =
@@ -41,6 +41,7 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
                              sim::Stream(context.kernels(), coordinates, sim::Purpose::eigenvector_start),
                              context);
     const sim::VectorXd values = matrix.eigenvalues();
+    if (matrix.needs_double()) return false;
     spectrum.eigenvalues.assign(values.begin(), values.end());
     const Side side = experiment.plan().side;
     if (model.whiten || options.covariance.kind == Covariance::Kind::identity) {
@@ -50,6 +51,10 @@ SampleSpectrum sample_spectrum(const Model& model, const Job& job, const Simulat
     } else {
       spectrum.count = {.side = side, .message = std::string(sim::whiten_to_count)};
     }
+    return true;
+  };
+  const auto work = [&](sim::Context& context) {
+    if (!fill_if_resolved(options.precision, context)) fill_if_resolved(Precision::float64, context);
   };
   sim::run_tasks({{work}}, options.resources, monitor);
   return spectrum;

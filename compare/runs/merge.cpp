@@ -49,13 +49,28 @@ struct Gathered {
   std::set<Job> doubled;
 };
 
+/// Whether the folder's trials would be the same in single precision.
+bool is_single_in_effect(const Experiment& experiment, const std::vector<Trial>& trials) {
+  const SimulationOptions& options = experiment.simulation;
+  return options.precision == Precision::automatic && std::ranges::all_of(trials, [&](const Trial& trial) {
+           return options.engine == Engine::lanczos ||
+                  precision_at(options.precision, trial.job.input_size) == Precision::float32;
+         });
+}
+
 Gathered gather(const Folders& folders, const std::filesystem::path& out, const Observer& observer) {
   Gathered all;
   std::set<Job> in_sources;
+  const bool has_single = std::ranges::any_of(folders, [](const auto& folder) {
+    return load_stored(folder / "experiment.toml").experiment.simulation.precision == Precision::float32;
+  });
   for (const auto& folder : folders) {
-    const StoredExperiment stored = load_stored(folder / "experiment.toml");
+    StoredExperiment stored = load_stored(folder / "experiment.toml");
     if (!holds_trials(stored)) throw InputError(quote(folder.string()) + " holds no simulation");
     check(stored.experiment, Command::simulate);
+    const std::vector<Trial> trials = read_trials(folder, observer);
+    if (has_single && is_single_in_effect(stored.experiment, trials))
+      stored.experiment.simulation.precision = Precision::float32;
     if (&folder == &folders.front()) all.experiment = stored.experiment;
     const std::string difference = identity_difference(stored.experiment, all.experiment, Command::simulate);
     if (!difference.empty()) {
@@ -66,7 +81,7 @@ Gathered gather(const Folders& folders, const std::filesystem::path& out, const 
 
     std::error_code ignored;
     const bool target = std::filesystem::equivalent(folder, out, ignored);
-    for (const Trial& trial : read_trials(folder, observer)) {
+    for (const Trial& trial : trials) {
       all.trials.emplace(trial.job, trial);
       if (!target && !in_sources.insert(trial.job).second) all.doubled.insert(trial.job);
     }

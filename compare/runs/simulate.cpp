@@ -179,9 +179,9 @@ void summarise_result(SimulationResult& result, const ResultFolder* folder, cons
     if (lanczos) result.table.rows[i].push_back(cell(summary.unconverged));
     if (summary.unconverged > 0) {
       warn(observer,
-           fmt::format("N = {}, alpha = {}: {} of {} trials did not converge, so their values are wrong. If "
-                       "more --lanczos-steps do not help, memory or digits ran out: bound a heavy-tailed "
-                       "weight with min or max, or use the direct engine",
+           fmt::format("N = {}, alpha = {}: {} of {} trials did not converge, so their values are wrong. Try "
+                       "more --lanczos-steps, in a new folder. If that does not help, memory or digits ran "
+                       "out: use the direct engine, or bound the weight if it has a pole",
                        summary.input_size, summary.load, summary.unconverged, summary.trials));
     }
     if (result.baseline.empty()) continue;

@@ -34,11 +34,6 @@ VectorXd running_fields(Rows<const T> inputs, const double* labels, VectorXd& he
   return fields;
 }
 
-Precision resolved(Precision precision, int input_size) {
-  if (precision != Precision::automatic) return precision;
-  return input_size >= 500 ? Precision::int16 : Precision::float32;
-}
-
 double median_of(VectorXd values) {
   std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
   return values(values.size() / 2);
@@ -49,7 +44,7 @@ double median_of(VectorXd values) {
 MomentSum::MomentSum(int input_size, Function weight, bool whiten, Precision precision,
                      std::optional<Side> side)
     : weight_(std::move(weight)),
-      precision_(resolved(precision, input_size)),
+      precision_(precision_at(precision, input_size)),
       side_(side),
       caps_left_(std::min(8, input_size / 4)) {
   moments_.hebb.setZero(input_size);
@@ -109,7 +104,7 @@ VectorXd MomentSum::add(const ExampleBlock& block, const Context& context) {
   cap_poles(summed);
   moments_.weight_range =
       std::max(moments_.weight_range, summed.cwiseAbs().maxCoeff() / usual_magnitude(summed));
-  updater_.add(block, summed, precision, moments_.weighted, context);
+  moments_.rounded_weights += updater_.add(block, summed, precision, moments_.weighted, context);
   for (const double label : block.labels) moments_.label_square_sum += label * label;
   moments_.examples += weights.size();
   return weights;

@@ -13,10 +13,11 @@ struct Moments {
   std::int64_t examples = 0;
   double label_square_sum = 0;
   VectorXd hebb;
-  MatrixXd weighted;        ///< the lower triangle, with the weights F - shift
-  MatrixXd plain;           ///< the lower triangle; empty without whitening
-  double shift = 0;         ///< 0 without whitening
-  double weight_range = 0;  ///< the largest weight over the usual one, in the worst block
+  MatrixXd weighted;                        ///< the lower triangle, with the weights F - shift
+  MatrixXd plain;                           ///< the lower triangle; empty without whitening
+  double shift = 0;                         ///< 0 without whitening
+  Eigen::Array2d rounded_weights = {0, 0};  ///< as RankUpdater::add gives them
+  double weight_range = 0;                  ///< the largest weight over the usual one, in the worst block
 };
 
 class MomentSum {

@@ -66,7 +66,18 @@ const DenseEigen& SampleMatrix::dense() {
   return dense_.emplace(std::move(matrix), context_);
 }
 
-VectorXd SampleMatrix::eigenvalues() { return dense().eigenvalues().array() + moments_.shift; }
+/// Rounding adds about 3e-7 of the mean weight to C, and first-order errors are the geometric mean of that
+/// and the eigenvalue. With weights of both signs, an extreme that is near zero is mere chance.
+void SampleMatrix::note_extreme(double value) {
+  const Eigen::Array2d by_sign = moments_.rounded_weights / static_cast<double>(moments_.examples);
+  needs_double_ = needs_double_ || std::abs(value) + by_sign.minCoeff() < 1e-3 * by_sign.maxCoeff();
+}
+
+VectorXd SampleMatrix::eigenvalues() {
+  const VectorXd values = dense().eigenvalues();
+  for (const double value : {values.minCoeff(), values.maxCoeff()}) note_extreme(value);
+  return values.array() + moments_.shift;
+}
 
 /// Rounding errors are a share of the largest eigenvalue, which a pole of F can make enormous. With
 /// ordinary weights, eigenvalues that coincide within rounding are truly degenerate.
@@ -91,6 +102,7 @@ Eigenpairs SampleMatrix::extreme(Side side, int count) {
     require_resolved(side);
     pairs = dense().extreme(side, count, stream_);
   }
+  note_extreme(pairs->values(0));
   pairs->values.array() += moments_.shift;
   return *pairs;
 }

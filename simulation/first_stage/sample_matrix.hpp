@@ -23,6 +23,10 @@ class SampleMatrix final : public Eigenproblem {
   /// degrees.
   [[nodiscard]] double hebb_statistic() const;
 
+  /// Whether an extreme eigenvalue given so far is so close to zero that only double precision resolves it,
+  /// as with few weighted examples, or a narrow window that confines them to a slab.
+  [[nodiscard]] bool needs_double() const { return needs_double_; }
+
   /// Throws ComputeError if rounding has swamped the eigenvalues on that side.
   void require_resolved(Side side);
 
@@ -30,11 +34,13 @@ class SampleMatrix final : public Eigenproblem {
   [[nodiscard]] bool whitens() const { return moments_.plain.size() > 0; }
   [[nodiscard]] VectorXd from_inputs(VectorXd vector) const;
   const DenseEigen& dense();
+  void note_extreme(double value);
 
   Moments moments_;  // as means, and with L in the place of D
   Stream stream_;
   const Context& context_;
   std::optional<DenseEigen> dense_;
+  bool needs_double_ = false;
 };
 
 }  // namespace rhochi::sim

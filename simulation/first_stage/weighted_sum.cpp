@@ -67,10 +67,10 @@ void add_examples(const RankKernels<Real>& kernels, Buffer& storage, const Examp
 
 /// The same with sqrt(|w| / unit) xi rounded to integers, for as small a unit as the 32-bit sums allow.
 void add_in_fixed_point(Buffer& storage, Rows<const float> inputs, const VectorXd& weights,
-                        std::vector<int> order, MatrixXd& sum, const Context& context) {
+                        std::vector<int> order, double usual, MatrixXd& sum, const Context& context) {
   int negatives = move_negatives_first(order, weights);
-  Eigen::ArrayXd sizes = weights(order).cwiseAbs();
-  const auto fill_pair = [&](int place) {  // with an example of no weight
+  Eigen::ArrayXd sizes = weights(order).cwiseAbs() / usual;  // so that no unit can underflow
+  const auto fill_pair = [&](int place) {                    // with an example of no weight
     order.insert(order.begin() + place, order.front());
     sizes = (Eigen::ArrayXd(sizes.size() + 1) << sizes.head(place), 0, sizes.tail(sizes.size() - place))
                 .finished();
@@ -92,10 +92,10 @@ void add_in_fixed_point(Buffer& storage, Rows<const float> inputs, const VectorX
     if (energies.maxCoeff() <= max_fixed_point_energy) break;
     unit *= 1.01 * energies.maxCoeff() / max_fixed_point_energy;
   }
-  add_panels(kernels.update, panels, unit, sum, context);
+  add_panels(kernels.update, panels, usual * unit, sum, context);
   // Sheppard's correction: rounding adds 1/12 to the mean of a square, unless it mostly gives zero.
   const Index net_rounded = (scale > 0.3F).count() - 2 * (scale.head(negatives) > 0.3F).count();
-  sum.diagonal().array() -= unit * static_cast<double>(net_rounded) / 12;
+  sum.diagonal().array() -= usual * unit * static_cast<double>(net_rounded) / 12;
 }
 
 }  // namespace
@@ -111,8 +111,8 @@ double usual_magnitude(const VectorXd& weights) {
   return *quartile;
 }
 
-void RankUpdater::add(const ExampleBlock& block, const VectorXd& weights, Precision precision, MatrixXd& sum,
-                      const Context& context) {
+Eigen::Array2d RankUpdater::add(const ExampleBlock& block, const VectorXd& weights, Precision precision,
+                                MatrixXd& sum, const Context& context) {
   const bool reduced = precision != Precision::float64;
   const double unit = reduced ? usual_magnitude(weights) : 1;
   std::vector<int> usual;
@@ -123,15 +123,17 @@ void RankUpdater::add(const ExampleBlock& block, const VectorXd& weights, Precis
     const double ratio = std::abs(weights(k)) / unit;
     (reduced && ratio < 0x1p12 && ratio > 0x1p-60 ? usual : precise).push_back(k);
   }
+  Eigen::Array2d rounded_weights(-weights(usual).cwiseMin(0).sum(), weights(usual).cwiseMax(0).sum());
   // Integers round every example by the same amount, which the mean weight sets.
   const auto* floats = std::get_if<Rows<const float>>(&block.inputs);
-  if (precision == Precision::int16 && floats != nullptr && !usual.empty() &&
-      weights(usual).cwiseAbs().mean() < 64 * unit) {
-    add_in_fixed_point(panels_, *floats, weights, std::move(usual), sum, context);
+  if (precision == Precision::int16 && floats != nullptr &&
+      rounded_weights.sum() < 64 * unit * static_cast<double>(usual.size())) {
+    add_in_fixed_point(panels_, *floats, weights, std::move(usual), unit, sum, context);
   } else {
     add_examples(context.kernels().rank_float, panels_, block, weights, std::move(usual), unit, sum, context);
   }
   add_examples(context.kernels().rank_double, panels_, block, weights, std::move(precise), 1, sum, context);
+  return rounded_weights;
 }
 
 }  // namespace rhochi::sim

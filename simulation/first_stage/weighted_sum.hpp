@@ -16,8 +16,9 @@ class RankUpdater {
  public:
   /// Only the lower triangle of `sum` is meaningful. In float32, examples whose weights are far from the
   /// block's usual size still go in double: one huge term would round all the others away.
-  void add(const ExampleBlock& block, const VectorXd& weights, Precision precision, MatrixXd& sum,
-           const Context& context);
+  /// Returns the sums of |w| over the negative and the positive weights that did not go in double.
+  Eigen::Array2d add(const ExampleBlock& block, const VectorXd& weights, Precision precision, MatrixXd& sum,
+                     const Context& context);
 
  private:
   Buffer panels_;

@@ -23,8 +23,8 @@ Teacher Experiment::teacher_for(const Job& job, const Context& context) const {
   return {model_, law_, coordinates, context.kernels()};
 }
 
-MomentSum Experiment::sum_for(const Job& job, std::optional<Side> side) const {
-  MomentSum sum(job.input_size, model_.weight, model_.whiten, options_.precision, side);
+MomentSum Experiment::sum_for(const Job& job, Precision precision, std::optional<Side> side) const {
+  MomentSum sum(job.input_size, model_.weight, model_.whiten, precision, side);
   // In one pass, a load's sum must not depend on the higher loads.
   if (!options_.one_pass) sum.expect(example_count(model_, job.input_size, job.load));
   return sum;
@@ -32,17 +32,24 @@ MomentSum Experiment::sum_for(const Job& job, std::optional<Side> side) const {
 
 void Experiment::run(std::span<const Job> jobs, Context& context,
                      const std::function<void(const Trial&)>& on_trial) const {
-  const Job& last = jobs.back();
-  Teacher teacher = teacher_for(last, context);
-  if (options_.engine == Engine::lanczos) {
-    LanczosSampler sampler(model_, coordinates_of(model_, last, options_.seed), options_.precision,
-                           {options_.lanczos_tolerance, lanczos_step_limit(model_, last, options_)}, context);
-    on_trial(finish(last, sampler, teacher, context));
+  if (options_.engine == Engine::direct) {
+    const std::vector<Job> delicate = run_direct(jobs, options_.precision, context, on_trial);
+    if (!delicate.empty()) run_direct(delicate, Precision::float64, context, on_trial);
     return;
   }
+  const Job& job = jobs.back();
+  LanczosSampler sampler(model_, coordinates_of(model_, job, options_.seed), options_.precision,
+                         {options_.lanczos_tolerance, lanczos_step_limit(model_, job, options_)}, context);
+  on_trial(finish(job, sampler, teacher_for(job, context), context));
+}
 
+std::vector<Job> Experiment::run_direct(std::span<const Job> jobs, Precision precision, Context& context,
+                                        const std::function<void(const Trial&)>& on_trial) const {
+  const Job& last = jobs.back();
+  Teacher teacher = teacher_for(last, context);
+  std::vector<Job> delicate;
   const auto total = static_cast<double>(example_count(model_, last.input_size, last.load));
-  MomentSum whole_blocks = sum_for(last, plan_.side);
+  MomentSum whole_blocks = sum_for(last, precision, plan_.side);
   const int block = whole_blocks.examples_per_block();
   std::int64_t done = 0;
   const auto run_job = [&](const Job& job, bool is_last) {
@@ -58,9 +65,15 @@ void Experiment::run(std::span<const Job> jobs, Context& context,
     }
     SampleMatrix matrix(std::move(sum).finish(),
                         Stream(context.kernels(), coordinates, Purpose::eigenvector_start), context);
-    on_trial(finish(job, matrix, teacher, context));
+    const Trial trial = finish(job, matrix, teacher, context);
+    if (matrix.needs_double()) {
+      delicate.push_back(job);
+    } else {
+      on_trial(trial);
+    }
   };
   for (const Job& job : jobs) run_job(job, &job == &last);
+  return delicate;
 }
 
 Trial Experiment::finish(const Job& job, Eigenproblem& problem, const Teacher& teacher,

@@ -22,10 +22,13 @@ class Experiment {
 
   [[nodiscard]] Teacher teacher_for(const Job& job, const Context& context) const;
   /// Empty as yet. `side` is as in its constructor.
-  [[nodiscard]] MomentSum sum_for(const Job& job, std::optional<Side> side = {}) const;
+  [[nodiscard]] MomentSum sum_for(const Job& job, Precision precision, std::optional<Side> side = {}) const;
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
  private:
+  /// Returns the jobs that need double precision, for which it calls nothing.
+  std::vector<Job> run_direct(std::span<const Job> jobs, Precision precision, Context& context,
+                              const std::function<void(const Trial&)>& on_trial) const;
   Trial finish(const Job& job, Eigenproblem& problem, const Teacher& teacher, const Context& context) const;
 
   const Model& model_;

@@ -177,6 +177,25 @@ TEST_CASE("merge gives the table of one run, and names missing and doubled trial
                  "seed = 2, not 1");
 }
 
+TEST_CASE("shards in single precision merge with default ones as far as the arithmetic is the same") {
+  const Scratch scratch;
+  const auto merged = [&](int size) {
+    std::vector<fs::path> folders;
+    for (const int index : {0, 1}) {
+      Experiment part = small_run(folders.emplace_back(scratch / (std::to_string(size + index))));
+      part.input_sizes = {size};
+      part.loads = {1};
+      part.shard = {index, 2};
+      set(part, "second-stage", "none");
+      if (index == 1) set(part, "precision", "single");
+      run_simulation(part);
+    }
+    return merge(folders, scratch / ("whole" + std::to_string(size)));
+  };
+  CHECK(merged(20).summaries.at(0).trials == 3);
+  check_mentions(refusal([&] { merged(500); }), "precision");
+}
+
 TEST_CASE("files of format version 1 still open, and a newer folder is refused") {
   const Scratch scratch;
   fs::copy(RHOCHI_FIXTURES "/version-1", scratch.path(), fs::copy_options::recursive);

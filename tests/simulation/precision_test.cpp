@@ -66,6 +66,24 @@ TEST_CASE("float32 and int16 move rho and each eigenvalue by under a tenth of a 
     check_rounding_is_below_scatter(point);
 }
 
+TEST_CASE("a matrix that is nearly singular is summed in double after all") {
+  const auto slab = [](double width) {
+    return Model{.hidden_units = 1,
+                 .activation = [](double x) { return x; },
+                 .weight = [width](double x) { return std::abs(x) < width ? 1.0 : 0.0; },
+                 .side = Side::smallest};
+  };
+  // Fewer weighted examples than inputs, and many of them in a thin slab.
+  for (const Point& point : {Point{slab(0.1), 100, 10}, Point{slab(0.005), 20, 1000}}) {
+    for (const Precision precision : {Precision::float32, Precision::int16})
+      CHECK(readings_of(point, 0, precision) == readings_of(point, 0, Precision::float64));
+  }
+  SimulationOptions sweep{.second_stage = SecondStage::none, .one_pass = true};
+  const std::vector<Job> jobs = {{100, 10, 0}, {100, 60, 0}};
+  CHECK(simulate(slab(0.1), jobs, sweep).front().overlap ==
+        trials_at(slab(0.1), 100, 10, 1, sweep).front().overlap);
+}
+
 TEST_CASE("the default precision is int16 from N = 500 on, and float32 below") {
   const auto outlier = [](int size, Precision precision) {
     return trials_at(paper(2), size, 3, 1, {.second_stage = SecondStage::none, .precision = precision})

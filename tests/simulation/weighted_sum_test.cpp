@@ -95,6 +95,15 @@ TEST_CASE("integers do not overflow on a coordinate that is large, always or onc
   }
 }
 
+TEST_CASE("integers take weights that are all but zero") {
+  MatrixXd inputs = test_stream(8).normals(20, 300);
+  inputs.row(0).array() += 3;  // the first guess of the step is then too fine
+  for (const double weight : {5e-324, 1e-318, 1e-312}) {
+    const VectorXd weights = VectorXd::Constant(300, weight);
+    CHECK(lower_distance(integer_sum(inputs, weights), naive_sum(inputs, weights)) < 1e-300);
+  }
+}
+
 TEST_CASE("rounding to integers does not bias the diagonal") {
   // One large coordinate makes the step so coarse that the bias, uncorrected, is over 10 tolerances.
   MatrixXd inputs = test_stream(6).normals(400, 2 * block_size);
