@@ -134,7 +134,7 @@ Curve theory_curve(const Model& model, std::span<const double> loads, const Theo
       continue;
     }
     const Refined<PointResult> refined = refine<PointResult, LevelPoint>(
-        averager->levels(),
+        [&] { return averager->levels(); },
         [&](int level, const LevelPoint* /*coarser*/) {
           return point_at(model, averager->sample(level, delta), side, delta);
         },

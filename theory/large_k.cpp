@@ -118,7 +118,7 @@ Threshold threshold_of(const LargeKLimit& limit, const TheoryOptions& options) {
     return s.weight_square / (s.signal * s.signal) / limit.committee().size;
   };
   const auto refined = refine<Threshold, LargeKSignal>(
-      4, [&](int level, const LargeKSignal* /*coarser*/) { return limit.at(level); },
+      [] { return 4; }, [&](int level, const LargeKSignal* /*coarser*/) { return limit.at(level); },
       [&](const LargeKSignal& fine, const LargeKSignal& coarse, Threshold& out) {
         const Estimate load = estimate_from(load_of(fine), load_of(coarse),
                                             (1e-12 + 3e-14 * fine.cancellation) * load_of(fine));

@@ -193,7 +193,7 @@ Spectrum spectrum(const Model& model, double load, const TheoryOptions& options)
   const auto saddle_at = [&](int level) { return Saddle(averager->sample(level, delta), model.whiten); };
   LevelSpectrum last;
   const Refined<Spectrum> refined = refine<Spectrum, LevelSpectrum>(
-      averager->levels(),
+      [&] { return averager->levels(); },
       [&](int level, const LevelSpectrum* /*coarser*/) {
         const Saddle saddle = saddle_at(level);
         last = SpectrumWalk(model, saddle, delta).run();

@@ -169,7 +169,7 @@ bool covers(const Model& model, Averager& averager) {
 Threshold solve_threshold(const Model& model, Averager& averager, const TheoryOptions& options) {
   const double tolerance = tolerance_in_force(options, averager.default_tolerance());
   const Refined<Threshold> refined = refine<Threshold, LevelThreshold>(
-      averager.levels(),
+      [&] { return averager.levels(); },
       [&](int level, const LevelThreshold* coarser) { return threshold_at(model, averager, level, coarser); },
       [&](const LevelThreshold& fine, const LevelThreshold& coarse, Threshold& out) {
         return compare_thresholds(model, fine, coarse, tolerance, out);

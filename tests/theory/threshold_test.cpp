@@ -245,3 +245,19 @@ TEST_CASE("for a weight of the label's sign, noise flips labels") {
   const double f = point_at(clean, 1e20).bulk_edge->value;
   CHECK(load == near(critical_load(clean) * (p + (1 - 2 * p) * f) / f / std::pow(1 - 2 * p, 2), 1e-6));
 }
+
+TEST_CASE("an activation that is nearly always at one value has its threshold at any K") {
+  // The kink, too small to matter, sends the twin to the other method for the law of tau.
+  const auto check_twins = [](int units, const char* activation) {
+    CAPTURE(units);
+    CAPTURE(activation);
+    CHECK(critical_load(model_of(units, activation, "exp(-x^2/4)")) ==
+          near(critical_load(model_of(units, activation, "exp(-x^2/4)+1e-12*min(abs(x-1),1)")), 1e-6));
+  };
+  for (const int units : {20, 80, 1000}) {
+    for (const char* activation : {"max(x-1.5,0)", "min(x+1,0)", "max(abs(x)-2,0)"})
+      check_twins(units, activation);
+  }
+  const Model steep = model_of(10000, "erf(5*x)", "exp(-x^2/4)");
+  CHECK(critical_load(steep) == near(large_k_threshold(steep).critical_load->value, 2e-3));
+}

@@ -9,12 +9,20 @@
 namespace rhochi::detail {
 namespace {
 
+/// Of the weights' magnitudes. A law that is mostly one narrow peak raises it with every convolution.
+constexpr double largest_weight_sum = 1e3;
+
 struct Compression {
-  double panel_width = 0;  ///< what the final test function needs
-  double relative_width =
-      0;                 ///< in a partial sum's own deviations; on wider panels its signed weights would grow
-  int extra_panels = 0;  ///< two levels with the same panels would agree on the same error
+  double panel_width = 0;     ///< what the final test function needs
+  double relative_width = 0;  ///< in a partial sum's deviations; on wider panels its signed weights grow
+  int extra_panels = 0;       ///< two levels with the same panels would agree on the same error
   double negligible = 0;
+};
+
+struct PanelLaw {
+  std::vector<Atom> atoms;  ///< none once the weights have blown up
+  /// To the panels' ends: the nodes stop short of an atom there, which would have to be extrapolated to.
+  Interval support;
 };
 
 RHOCHI_VECTORISED void spread(const LegendreRule& rule, double u, const Moments& moments,
@@ -57,16 +65,20 @@ class Collector {
     spread(rule_, (x - edges_[panel_]) / (edges_[panel_ + 1] - edges_[panel_]), moments, weights_[panel_]);
   }
 
-  [[nodiscard]] std::vector<Atom> atoms() const {
-    std::vector<Atom> atoms;
+  [[nodiscard]] PanelLaw law() const {
+    PanelLaw kept;
+    double size = 0;
     for (std::size_t panel = 0; panel < weights_.size(); ++panel) {
       const auto& w = weights_[panel];
       if (largest_magnitude(w[mass]) < negligible_) continue;
+      kept.support = {kept.atoms.empty() ? edges_[panel] : kept.support.lower, edges_[panel + 1]};
       const PanelValues x = nodes_on(edges_[panel], edges_[panel + 1]);
-      for (int i = 0; i < panel_order; ++i)
-        atoms.push_back({x[i], {w[mass][i], w[linear][i], w[square][i], w[cross][i]}});
+      for (int i = 0; i < panel_order; ++i) {
+        kept.atoms.push_back({x[i], {w[mass][i], w[linear][i], w[square][i], w[cross][i]}});
+        size += std::abs(w[mass][i]);
+      }
     }
-    return atoms;
+    return size < largest_weight_sum ? kept : PanelLaw{};
   }
 
  private:
@@ -77,9 +89,14 @@ class Collector {
   double negligible_;
 };
 
-std::vector<Atom> convolve_and_compress(const std::vector<Atom>& a, const std::vector<Atom>& b, double mean,
-                                        double deviation, const Compression& compression) {
-  Collector collector({a.front().x + b.front().x, a.back().x + b.back().x}, mean, deviation, compression);
+PanelLaw convolve_and_compress(const PanelLaw& first, const PanelLaw& second, double mean, double deviation,
+                               const Compression& compression) {
+  if (first.atoms.empty()) return {};
+  Collector collector(
+      {first.support.lower + second.support.lower, first.support.upper + second.support.upper}, mean,
+      deviation, compression);
+  const std::vector<Atom>& a = first.atoms;
+  const std::vector<Atom>& b = second.atoms;
   const bool is_square = &a == &b;
   for (std::size_t i = 0; i < a.size(); ++i) {
     for (std::size_t j = is_square ? i : 0; j < b.size(); ++j) {
@@ -89,7 +106,7 @@ std::vector<Atom> convolve_and_compress(const std::vector<Atom>& a, const std::v
       collector.add(a[i].x + b[j].x, moments);
     }
   }
-  return collector.atoms();
+  return collector.law();
 }
 
 /// Gauss-Hermite needs a smooth, gentle h, and converges slowly even then; split rules take over from it.
@@ -101,13 +118,13 @@ std::vector<Node> unit_rule(const Unit& unit, int level, double cutoff) {
   return rule;
 }
 
-std::vector<Atom> compress(const std::vector<Atom>& atoms, double mean, double deviation,
-                           const Compression& compression) {
+PanelLaw compress(const std::vector<Atom>& atoms, double mean, double deviation,
+                  const Compression& compression) {
   const auto [lowest, highest] = std::ranges::minmax(atoms, {}, &Atom::x);
-  if (highest.x - lowest.x < 1e-13 * deviation) return {{mean, {1, 0, 0, 0}}};
+  if (highest.x - lowest.x < 1e-13 * deviation) return {{{mean, {1, 0, 0, 0}}}, {mean, mean}};
   Collector collector({lowest.x, highest.x}, mean, deviation, compression);
   for (const Atom& atom : atoms) collector.add(atom.x, atom.moments);
-  return collector.atoms();
+  return collector.law();
 }
 
 }  // namespace
@@ -125,18 +142,19 @@ std::vector<Atom> compressed_law(const Committee& committee, int level) {
   std::vector<Atom> one(rule.size());
   for (std::size_t i = 0; i < rule.size(); ++i) one[i] = {h[i], unit_moments(rule[i].x, rule[i].weight)};
 
-  std::vector<Atom> sum = power_by_doubling(
+  PanelLaw sum = power_by_doubling(
       compress(one, unit.mean, unit.scale(), compression), committee.size,
       [&](const auto& a, const auto& b, int terms) {
         return convolve_and_compress(a, b, terms * unit.mean, std::sqrt(terms) * unit.scale(), compression);
       });
-  if (committee.noise == 0) return sum;
+  if (committee.noise == 0) return sum.atoms;
   std::vector<Atom> noise;
   for (const Node& node : split_normal_rule(tidy_edges({-11.0 - level, 11.0 + level}, 3.0 / (1 + level)))) {
     noise.push_back({node.x * root_size * committee.noise, {node.weight, 0, 0, 0}});
   }
-  return convolve_and_compress(sum, noise, committee.size * unit.mean, root_size * committee.output_scale(),
-                               compression);
+  return convolve_and_compress(sum, {noise, {noise.front().x, noise.back().x}}, committee.size * unit.mean,
+                               root_size * committee.output_scale(), compression)
+      .atoms;
 }
 
 }  // namespace rhochi::detail

@@ -11,7 +11,8 @@ namespace rhochi::detail {
 inline constexpr int compressed_levels = 5;
 inline constexpr int density_levels = 4;
 
-/// Nodes with signed weights that average smooth functions of S, whatever h is. Quick.
+/// Nodes with signed weights that average smooth functions of S. Quick. Empty if the weights grow too large
+/// for that, as they do when h is nearly always at one value.
 std::vector<Atom> compressed_law(const Committee& committee, int level);
 
 /// The atoms and the density itself, for any function of S.

@@ -16,6 +16,7 @@ class Averager {
   virtual ~Averager() = default;
 
   [[nodiscard]] virtual const Committee& committee() const = 0;
+  /// Can fall when a level finds that its method fails, so ask for the levels in rising order.
   [[nodiscard]] virtual int levels() const = 0;
   [[nodiscard]] virtual double default_tolerance() const = 0;
   /// Only the running Hebb field makes the averages depend on delta = P/N.

@@ -33,14 +33,15 @@ struct Refined {
   std::string failure = {};  ///< why a further level could not be computed
 };
 
+/// `levels()` says how many there are.
 /// `solve(level, coarser)` gives a level's raw answer, where `coarser` points to the one before or is null.
 /// `compare(fine, coarse, result)` fills the result with its errors, and says whether they are small enough.
-template <class Result, class Raw, class Solve, class Compare>
-Refined<Result> refine(int levels, const Solve& solve, const Compare& compare) {
+template <class Result, class Raw, class Levels, class Solve, class Compare>
+Refined<Result> refine(const Levels& levels, const Solve& solve, const Compare& compare) {
   Refined<Result> refined;
   try {
     Raw coarse = solve(0, nullptr);
-    for (int level = 1; level < levels && !refined.converged; ++level) {
+    for (int level = 1; level < levels() && !refined.converged; ++level) {
       StopScope::check();
       Raw fine = solve(level, &coarse);
       refined.converged = compare(fine, coarse, refined.result.emplace());

@@ -148,6 +148,15 @@ class RegressionAverager final : public Averager {
     }
   }
 
+  /// A compression that fails is left out, and the later levels move up. Empty if the level is a density's.
+  std::vector<Atom> compressed_atoms(int level) {
+    for (; level < first_density_level_; --first_density_level_, ++failed_compressions_) {
+      std::vector<Atom> atoms = compressed_law(committee_, level + failed_compressions_);
+      if (!atoms.empty()) return atoms;
+    }
+    return {};
+  }
+
   /// What a level may have in common with the one before, or agree on with it by chance.
   struct Floors {
     double noise = 0;
@@ -155,13 +164,14 @@ class RegressionAverager final : public Averager {
     double signal = 0;
   };
 
-  Floors add_nodes(SampleBuilder& builder, int level) const {
+  Floors add_nodes(SampleBuilder& builder, int level) {
+    const std::vector<Atom> compressed = compressed_atoms(level);
     const double rounding = 1e-12 + 1e-14 * committee_.size;
     Floors floors{.noise = rounding, .error = rounding, .signal = rounding / 100};
     const int density_level = level - first_density_level_;
     if (density_level < 0) {
-      add_atoms(builder, compressed_law(committee_, level));
-      floors.error += 4e-10 * std::pow(0.1, level);
+      add_atoms(builder, compressed);
+      floors.error += 4e-10 * std::pow(0.1, level + failed_compressions_);
     } else if (integrates_over_field_) {
       add_single_unit(builder, density_level);
     } else {
@@ -178,7 +188,7 @@ class RegressionAverager final : public Averager {
     return floors;
   }
 
-  [[nodiscard]] Sample build(int level) const {
+  Sample build(int level) {
     const Unit& unit = committee_.unit;
     require_resolved(unit.profile);
     if (weight_) require_resolved(*weight_);
@@ -208,6 +218,7 @@ class RegressionAverager final : public Averager {
   bool is_smooth_ = false;  ///< F has no break, and no slope as steep as one
   bool integrates_over_field_ = false;
   int first_density_level_ = 0;
+  int failed_compressions_ = 0;
   double tolerance_ = 1e-6;
   std::map<int, Sample> samples_;
 };

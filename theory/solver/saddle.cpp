@@ -114,11 +114,14 @@ double Saddle::unresolved_signal(const Response& response, Sector sector) const 
   const auto distance = [&](const SampleNode& node) {
     return std::abs(node.weight - centre() - response.lambda);
   };
-  const double nearest = distance(std::ranges::min(sample_.nodes, {}, distance));
+  // No more than a few: where F nears its extreme only in a far tail, all the nodes are about as distant.
+  std::vector<SampleNode> closest(std::min<std::size_t>(4, sample_.nodes.size()));
+  std::ranges::partial_sort_copy(sample_.nodes, closest, {}, distance, distance);
+  const double nearest = distance(closest.front());
   if (nearest < 10 * response.gap) return 0;
   double mass = 1e-300;
   double size = 0;
-  for (const SampleNode& node : sample_.nodes) {
+  for (const SampleNode& node : closest) {
     if (distance(node) > 10 * nearest) continue;
     mass += std::abs(node.mass);
     size += node.excess_size(sector);
