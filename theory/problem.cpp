@@ -14,16 +14,6 @@
 namespace rhochi {
 namespace {
 
-bool asks_for_optimal(const FunctionSource& source) {
-  const auto* text = std::get_if<std::string>(&source);
-  if (text == nullptr) return false;
-  std::string word;
-  for (const unsigned char c : *text) {
-    if (std::isspace(c) == 0) word += static_cast<char>(std::tolower(c));
-  }
-  return word == "optimal";
-}
-
 Function function_from(const FunctionSource& source, std::string_view fallback,
                        const FormulaContext& context) {
   if (const auto* function = std::get_if<Function>(&source)) return *function;
@@ -58,6 +48,16 @@ std::vector<double> typical_outputs(const detail::Committee& committee, int poin
 }
 
 }  // namespace
+
+bool asks_for_optimal(const FunctionSource& source) {
+  const auto* text = std::get_if<std::string>(&source);
+  if (text == nullptr) return false;
+  std::string word;
+  for (const unsigned char c : *text) {
+    if (std::isspace(c) == 0) word += static_cast<char>(std::tolower(c));
+  }
+  return word == "optimal";
+}
 
 std::string_view default_activation(Task task) { return task == Task::classification ? "sign(x)" : "erf(x)"; }
 

@@ -15,6 +15,9 @@ namespace rhochi {
 /// The task's default (from the paper), a formula, or a callable. As a weight, "optimal" is the best F.
 using FunctionSource = std::variant<std::monostate, std::string, Function>;
 
+/// Whether the source is the word "optimal", in any letter case.
+bool asks_for_optimal(const FunctionSource& source);
+
 struct Problem {
   int hidden_units = 0;
   FunctionSource activation = {};

@@ -89,10 +89,7 @@ void refuse_other_experiments(const fs::path& root, const Experiment& experiment
           fmt::format("{} holds a different experiment ({}): choose another folder, or remove this one",
                       quote(folder.string()), difference));
     }
-    if (holds_trials(stored) && stored.version != program_version()) {
-      warn(observer, fmt::format("{} was written by rhochi {}; its trials are kept", quote(folder.string()),
-                                 stored.version));
-    }
+    warn_of_other_version(folder, stored, observer);
   }
 }
 
@@ -161,6 +158,19 @@ std::string identity_difference(const Experiment& there, const Experiment& here,
 
 bool holds_trials(const StoredExperiment& stored) {
   return kind_of_result(stored.command, stored.experiment) == "simulate";
+}
+
+void warn_of_other_version(const fs::path& folder, const StoredExperiment& stored, const Observer& observer) {
+  if (!holds_trials(stored) || stored.version == program_version()) return;
+  const Problem& problem = stored.experiment.problem;
+  const bool weight_differs = stored.version.starts_with("0.1.") && problem.task == Task::classification &&
+                              asks_for_optimal(problem.weight);
+  warn(observer,
+       fmt::format("{} was written by rhochi {}; its trials are kept{}", quote(folder.string()),
+                   stored.version,
+                   weight_differs ? ", but their optimal weight has since been corrected, so they do "
+                                    "not belong with new trials or the theory: start a new folder"
+                                  : ""));
 }
 
 void adopt_stored_precision(Experiment& experiment) {

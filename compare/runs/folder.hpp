@@ -35,6 +35,10 @@ std::string identity_difference(const Experiment& there, const Experiment& here,
 /// Whether the folder was written by a simulation of ours, so that it can hold trials.
 bool holds_trials(const StoredExperiment& stored);
 
+/// Says so if the folder's trials come from another release, and if today's would differ from them.
+void warn_of_other_version(const std::filesystem::path& folder, const StoredExperiment& stored,
+                           const Observer& observer);
+
 /// With the precision left to rhochi, a folder of trials in single precision goes on in it. That was the
 /// default of version 0.1, whose commands must still find their own experiment there.
 void adopt_stored_precision(Experiment& experiment);

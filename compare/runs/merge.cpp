@@ -81,6 +81,7 @@ Gathered gather(const Folders& folders, const std::filesystem::path& out, const 
 
     std::error_code ignored;
     const bool target = std::filesystem::equivalent(folder, out, ignored);
+    if (!target) warn_of_other_version(folder, stored, observer);
     for (const Trial& trial : trials) {
       all.trials.emplace(trial.job, trial);
       if (!target && !in_sources.insert(trial.job).second) all.doubled.insert(trial.job);

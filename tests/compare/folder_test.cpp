@@ -196,6 +196,31 @@ TEST_CASE("shards in single precision merge with default ones as far as the arit
   check_mentions(refusal([&] { merged(500); }), "precision");
 }
 
+TEST_CASE("trials of version 0.1 with a weight that has since been corrected are kept, with a warning") {
+  const auto warns = [](const char* weight) {
+    const Scratch scratch;
+    Experiment experiment = experiment_of({{"K", "3"},
+                                           {"task", "classification"},
+                                           {"weight", weight},
+                                           {"alpha", "8"},
+                                           {"N", "20"},
+                                           {"trials", "2"},
+                                           {"second-stage", "none"}});
+    experiment.out = scratch / "old";
+    const std::string table = table_of(experiment);
+    scratch.write("old/experiment.toml",
+                  replace_all(scratch.read("old/experiment.toml"), std::string(program_version()), "0.1.0"));
+    std::string merging;
+    std::string resuming;
+    CHECK(to_csv(merge({scratch / "old"}, scratch / "merged", false, collecting(merging)).table) == table);
+    CHECK(to_csv(run_simulation(experiment, collecting(resuming)).table) == table);
+    check_mentions(merging, "written by rhochi 0.1.0");
+    return std::pair(merging.find("corrected") != merging.npos, resuming.find("corrected") != resuming.npos);
+  };
+  CHECK(warns("Optimal") == std::pair(true, true));
+  CHECK(warns("step(-x*y)") == std::pair(false, false));
+}
+
 TEST_CASE("files of format version 1 still open, and a newer folder is refused") {
   const Scratch scratch;
   fs::copy(RHOCHI_FIXTURES "/version-1", scratch.path(), fs::copy_options::recursive);
