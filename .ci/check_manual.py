@@ -21,10 +21,22 @@ def blocks(page: Path, language: str) -> str:
     return "\n".join(found)
 
 
+def prose(page: Path) -> str:
+    return re.sub(r"^```.*?^```$", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+
+
+def anchors(page: Path) -> set[str]:
+    headings = re.findall(r"^#+ (.*)$", prose(page), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def broken_links(page: Path) -> list[str]:
-    prose = re.sub(r"^```.*?^```$", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
-    targets = re.findall(r'(?:\]\(|src=")([^)"#:]+)[)"#]', prose)
-    return [target for target in targets if not (page.parent / target).exists()]
+    def is_broken(name: str, anchor: str) -> bool:
+        target = page.parent / name if name else page
+        return not target.exists() or (bool(anchor) and anchor[1:] not in anchors(target))
+
+    links = re.findall(r'(?:\]\(|src=")([^)"#:]*)(#[^)"]*)?[)"]', prose(page))
+    return [name + anchor for name, anchor in links if is_broken(name, anchor)]
 
 
 def commands_for(page: Path, folder: Path, prefix: Path, python: str) -> list[list[str]]:
