@@ -3,10 +3,7 @@
 import csv
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
-
-STORE = Path(__file__).resolve().parents[2] / "data" / "release-0.2"
 
 ROUNDING = 1e-13  # relative, of a number that is exact but for a few operations
 SPECTRUM_TOLERANCE = 1e-7  # the finest that release 0.2 applies by default to a band's or an atom's mass
@@ -17,15 +14,16 @@ FIT_ROUNDING = 1e-2
 
 # These must be there, but may change: sentences, and what is the program's own choice.
 FREE = {"message", "finding", "remark", "notes", "diagnosis", "version", "density"}
-SIMULATED = {"eigenvalues", "clear_limit"}
+SIMULATED = {"eigenvalues", "clear_limit", "opposite_limit"}
+LISTS = {"transitions", "onsets", "onsets_error", "multiplicities", "direction"}  # with spaces, in CSV
 
 
 def read_table(text: str) -> list[dict[str, Any]]:
     """The rows of a CSV text, with the values that JSON would have."""
 
     def value(name: str, cell: str) -> Any:
-        if name == "transitions":
-            return [float(load) for load in cell.split()]
+        if name in LISTS:
+            return [float(item) for item in cell.split()]
         try:
             return float(cell)
         except ValueError:
@@ -44,10 +42,18 @@ def allowance(name: str, index: int | None, stored: dict[str, Any], today: dict[
 
     size = abs(pick(stored, name))
     error = f"{name}_error"
+    if "at_end" in stored and name in (
+        "chi",
+        "alpha_c_large_k",
+    ):  # they follow the best value, within its error
+        return math.sqrt(stored.get("tolerance", 1e-6)) * size
+    if "rho_scatter" in stored and error not in stored and name.startswith("rho_"):
+        error = "rho_error"  # the same draws give all of a prediction at finite N
     if error in stored:
         return pick(stored, error) + pick(today, error) + ROUNDING * size
-    if name in ("chi", "transitions"):  # where release 0.2 prints no error, it claims its tolerance
-        return pick(today, error) + stored.get("tolerance", 1e-6) * size
+    if name in ("chi", "transitions"):  # where a release prints no error, it claims its tolerance
+        reached = (pick(stored, "alpha_c_error") + pick(today, "alpha_c_error")) / (stored["alpha_c"] or 1)
+        return pick(today, error) + stored.get("tolerance", max(reached, 1e-6)) * size
     if name == "mass":
         return 2 * SPECTRUM_TOLERANCE
     if name in SIMULATED or f"{name}_se" in stored:
@@ -79,6 +85,11 @@ def mismatches(stored: dict[str, Any], today: dict[str, Any], path: str = "") ->
         elif name == "tolerance" and is_number(old) and is_number(new):
             if new > old:  # or looser bounds would make any value agree
                 yield f"{place} was {old}, and has been loosened to {new}"
+        elif name == "direction" and old and new and len(old) == len(new):
+            apart = min(math.dist(old, new), math.dist(old, [-component for component in new]))
+            bound = stored["direction_error"] + today["direction_error"] + ROUNDING
+            if stored["multiplicity"] == 1 and not apart <= bound:  # or else it is any vector of a space
+                yield f"{place} was {old}, and is {new}: {apart:.2g} apart, {bound:.2g} allowed"
         elif isinstance(old, dict) and isinstance(new, dict):
             yield from mismatches(old, new, f"{place}.")
         elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):

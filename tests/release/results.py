@@ -1,6 +1,5 @@
-"""Runs a rhochi program on the stored results of release 0.2, and lists every mismatch."""
+"""Runs a rhochi program on the stored results of earlier releases, and lists every mismatch."""
 
-import argparse
 import json
 import shlex
 import subprocess
@@ -9,15 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from agreement import STORE, mismatches
+from agreement import mismatches
+from store import Store, argument_parser
 
-HANG_SECONDS = 120  # each case took release 0.2 under two seconds
+HANG_SECONDS = 120  # each case took its release under two seconds
 
 
-def check(program: Path, case: dict[str, Any]) -> list[str]:
+def check(store: Store, program: Path, case: dict[str, Any]) -> list[str]:
     command = [str(program), *shlex.split(case["command"]), "--format", "json"]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, cwd=STORE, timeout=HANG_SECONDS)
+        done = subprocess.run(command, capture_output=True, text=True, cwd=store.path, timeout=HANG_SECONDS)
     except subprocess.TimeoutExpired:
         return [f"no answer in {HANG_SECONDS} s"]
     faults = [f"exit status {done.returncode}. {done.stderr.strip()}"] if done.returncode else []
@@ -26,24 +26,24 @@ def check(program: Path, case: dict[str, Any]) -> list[str]:
     return faults
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=Path)
-    parser.add_argument("--only", default="", metavar="TEXT", help="the commands that hold this text")
-    parser.add_argument("--jobs", type=int, default=1, help="commands at a time")
-    options = parser.parse_args()
-    cases = [json.loads(line) for line in (STORE / "results.jsonl").read_text().splitlines()]
-    cases = [case for case in cases if options.only in case["command"]]
-    failed = 0
-    with ThreadPoolExecutor(options.jobs) as pool:
-        outcomes = pool.map(lambda case: check(options.program.resolve(), case), cases)
-        for case, faults in zip(cases, outcomes, strict=True):
-            if faults:
-                failed += 1
-                print(f"rhochi {case['command']}", *faults, sep="\n    ", flush=True)
-    print(f"{len(cases) - failed} of {len(cases)} results agree with release 0.2")
-    return 0 if cases and not failed else 1
+def outcomes(store: Store, program: Path, only: str, jobs: int) -> list[bool]:
+    cases = [json.loads(line) for line in (store.path / "results.jsonl").read_text().splitlines()]
+    cases = [case for case in cases if only in case["command"]]
+    with ThreadPoolExecutor(jobs) as pool:
+        faults = pool.map(lambda case: check(store, program, case), cases)
+        passed = [store.passes(case["command"], found) for case, found in zip(cases, faults, strict=True)]
+    corrected = sum(case["command"] in store.corrected_keys for case in cases)
+    print(f"release {store.release}: {sum(passed)} of {len(cases)} results pass, {corrected} as corrected")
+    return passed
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argument_parser(__doc__)
+    parser.add_argument("--jobs", type=int, default=1, help="commands at a time")
+    options = parser.parse_args()
+    results = [
+        outcome
+        for release in options.release
+        for outcome in outcomes(Store(release), options.program, options.only, options.jobs)
+    ]
+    sys.exit(0 if results and all(results) else 1)

@@ -1,18 +1,8 @@
-"""Makes results.jsonl and folders/: python make.py BUILD, where BUILD is release 0.2's build folder."""
+"""What is stored of release 0.2. tests/release/make.py ran these."""
 
-import json
-import os
 import random
-import shlex
-import shutil
-import signal
-import subprocess
-import sys
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
-HERE = Path(__file__).resolve().parent
 # Core-seconds. A slower case is left out, so that the test stays quick.
 DRAWN_LIMIT, CHOSEN_LIMIT = 0.25, 1.6
 
@@ -106,62 +96,15 @@ rhochi.simulate(activation=numpy.tanh, weight=lambda x: x * x, out="folders/call
 rhochi.simulate(activation=abs, weight=numpy.tanh, noise=0.1, out="folders/callable-noisy", **run)
 """
 
+# What tests/release/folders.py does with the folders. Shards are paired with their merged folder.
+OPENED = ["threshold", "thresholds", "theory", "spectrum", "simulate", "merged", "compare", "compare-data"]
+RESUMED = ["simulate", "vote", "lanczos"]
+MERGED = {"shards": "merged"}
 
-def commands(text: str) -> list[list[str]]:
-    return [shlex.split(line) for line in text.strip().splitlines()]
 
-
-def drawn_commands() -> Iterator[list[str]]:
+def drawn_commands() -> Iterator[str]:
     draw = random.Random(2).choice
     for count, activations, weights, tasks in FAMILIES:
         for command in ["threshold"] * count + ["theory --alpha 2,15,120"] * (count // 5):
             functions = f"--activation '{draw(activations)}' --weight '{draw(weights)}'"
-            yield shlex.split(f"{command} -K {draw(UNITS)} {functions} {draw(tasks)} {draw(OPTIONS)}")
-
-
-def answer(program: Path, arguments: list[str], core_seconds: float) -> Any:
-    """The JSON output, or None if the program gives no answer in time."""
-    done = subprocess.run(
-        [program, *arguments, "--format", "json"],
-        capture_output=True,
-        cwd=HERE,
-        preexec_fn=lambda: signal.setitimer(signal.ITIMER_PROF, core_seconds),
-    )
-    if done.returncode != 0:
-        return None
-    output = json.loads(done.stdout)
-    if "density" in output:  # its points are the program's choice, so one is kept, for its keys
-        output["density"] = output["density"][:1]
-    return output
-
-
-def make_results(program: Path) -> None:
-    lines = {}
-    for group, limit in (commands(CHOSEN), CHOSEN_LIMIT), (drawn_commands(), DRAWN_LIMIT):
-        for arguments in group:
-            if output := answer(program, arguments, limit):
-                lines[shlex.join(arguments)] = output
-            else:
-                print("left out:", shlex.join(arguments))
-    records = [{"command": command, "output": output} for command, output in lines.items()]
-    text = "".join(json.dumps(record, separators=(",", ":")) + "\n" for record in records)
-    (HERE / "results.jsonl").write_text(text)
-
-
-def make_folders(build: Path) -> None:
-    shutil.rmtree(HERE / "folders", ignore_errors=True)
-    for arguments in commands(FOLDERS):
-        subprocess.run([build / "rhochi", *arguments], cwd=HERE, check=True, stdout=subprocess.DEVNULL)
-    environment = os.environ | {"PYTHONPATH": str(build / "python")}
-    subprocess.run([sys.executable, "-c", CALLABLE_FOLDERS], cwd=HERE, check=True, env=environment)
-    for pattern in (".lock", "*.pdf", "*.svg", "*.png"):
-        for file in (HERE / "folders").rglob(pattern):
-            file.unlink()
-
-
-if __name__ == "__main__":
-    release = Path(sys.argv[1]).resolve()
-    if "0.2.0" not in subprocess.check_output([release / "rhochi", "--version"], text=True):
-        sys.exit(f"{release} is not a build of release 0.2")
-    make_folders(release)
-    make_results(release / "rhochi")
+            yield f"{command} -K {draw(UNITS)} {functions} {draw(tasks)} {draw(OPTIONS)}"

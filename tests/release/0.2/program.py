@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 import rhochi
 from rhochi.estimator import CommitteeClassifier
 
-STORE = Path(__file__).resolve().parents[2] / "data" / "release-0.2"
+STORE = Path(__file__).resolve().parents[3] / "data" / "release-0.2"
 MODEL = {
     "activation": "erf(x)",
     "weight": "x^2",
