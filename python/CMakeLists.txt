@@ -5,8 +5,8 @@ find_package(nanobind CONFIG REQUIRED HINTS "${nanobind_folder}")
 
 # The stable ABI takes effect under pip, from Python 3.12 on.
 nanobind_add_module(rhochi_python STABLE_ABI NB_SUPPRESS_WARNINGS
-  bindings/commands.cpp bindings/convert.cpp bindings/estimator.cpp bindings/module.cpp bindings/paint.cpp
-  bindings/watch.cpp)
+  bindings/commands.cpp bindings/convert.cpp bindings/estimator.cpp bindings/gil.cpp bindings/module.cpp
+  bindings/paint.cpp bindings/watch.cpp)
 get_target_property(nanobind_library rhochi_python LINK_LIBRARIES)
 list(FILTER nanobind_library INCLUDE REGEX "^nanobind")
 target_link_libraries(rhochi_python PRIVATE rhochi::api rhochi::program)

@@ -1,6 +1,7 @@
 rhochi_library(simulation FOLDERS simulation SOURCES
   baseline.cpp estimator.cpp options.cpp sample_spectrum.cpp simulate.cpp
-  arrays/bulk_reach.cpp arrays/choice.cpp arrays/white_table.cpp
+  arrays/bulk_reach.cpp arrays/choice.cpp arrays/pruning.cpp arrays/tail_damping.cpp
+  arrays/white_table.cpp arrays/wide_table.cpp
   first_stage/bulk_limit.cpp first_stage/clear_outliers.cpp first_stage/dense_eigen.cpp
   first_stage/directions.cpp first_stage/krylov.cpp first_stage/moments.cpp first_stage/sample_matrix.cpp first_stage/shift_invert.cpp
   first_stage/symmetric_product.cpp first_stage/unit_count.cpp first_stage/weighted_sum.cpp

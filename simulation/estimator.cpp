@@ -6,15 +6,26 @@
 #include <cmath>
 
 #include "simulation/arrays/choice.hpp"
+#include "simulation/arrays/pruning.hpp"
+#include "simulation/arrays/wide_table.hpp"
 #include "simulation/runtime/limits.hpp"
 #include "simulation/runtime/machine.hpp"
 #include "simulation/second_stage/student.hpp"
 #include "simulation/teacher/labels.hpp"
 #include "theory/model/errors.hpp"
+#include "theory/model/formula.hpp"
 
 namespace rhochi {
 namespace sim {
 namespace {
+
+/// An even F sees odd units such as tanh, but hardly ReLU; for an odd F it is the other way round. The
+/// paper's weight of votes needs a Hebb signal, which labels like sign(y1 y2) lack.
+std::vector<Function> weights_to_try(const EstimatorOptions& options) {
+  if (!options.weight.empty()) return {options.weight};
+  if (options.task == Task::regression) return {parse_formula("x^2"), parse_formula("tanh(x)")};
+  return {parse_formula("step(-x*y) - acos(sqrt(2/pi))/pi", {.allows_field = true}), parse_formula("x")};
+}
 
 void validate_fit(InputRows inputs, std::span<const double> labels, const EstimatorOptions& options) {
   if (options.hidden_units < 0 || options.hidden_units > max_second_stage_units) {
@@ -22,8 +33,10 @@ void validate_fit(InputRows inputs, std::span<const double> labels, const Estima
         fmt::format("K = {}: the estimator takes from 1 to {} hidden units, or 0 to estimate them",
                     options.hidden_units, max_second_stage_units));
   }
-  validate(Model{
-      .hidden_units = 1, .activation = options.activation, .weight = options.weight, .task = options.task});
+  validate(Model{.hidden_units = 1,
+                 .activation = options.activation,
+                 .weight = weights_to_try(options).front(),
+                 .task = options.task});
   validate(options.resources);
   if (options.shuffles < 0 || options.shuffles > 100'000) {
     throw InputError(fmt::format("shuffles = {}: it must be from 0 to 100000", options.shuffles));
@@ -39,8 +52,9 @@ void validate_fit(InputRows inputs, std::span<const double> labels, const Estima
     throw InputError(fmt::format("label {} is {}: it must be {}", n + 1, labels[n],
                                  options.task == Task::classification ? "-1 or 1" : "a finite number"));
   }
-  require_memory(8.0 * inputs.columns * (3.0 * static_cast<double>(examples) + 5.0 * inputs.columns),
-                 options.resources, "the fit", "use fewer rows or columns");
+  const Index dimensions = options.whiten ? std::min<Index>(inputs.columns, examples) : inputs.columns;
+  require_memory(8.0 * inputs.columns * static_cast<double>(3 * examples + 7 * dimensions), options.resources,
+                 "the fit", "use fewer rows or columns");
 }
 
 std::vector<double> to_vector(const MatrixXd& columns) {
@@ -95,39 +109,80 @@ void calibrate(FittedCommittee& committee, InputRows inputs, const VectorXd& lab
   committee.offset = labels.mean() - committee.gain * raw.mean();
 }
 
+struct FirstStage {
+  Function weight;
+  VectorXd eigenvalues;
+  VectorXd hebb;
+  ChosenDirections chosen;
+};
+
+/// With the weight that shows the most units, and then the clearest. The first one stands unless another has
+/// an outlier apart from the Hebb vector's.
+FirstStage best_first_stage(const WhiteTable& table, const VectorXd& labels, const EstimatorOptions& options,
+                            Context& context) {
+  const auto merit = [&](const ChosenDirections& chosen) {
+    const int shown = chosen.count.hidden_units.value_or(0);
+    return std::pair(options.hidden_units > 0 ? std::min(shown, options.hidden_units) : shown, chosen.reach);
+  };
+  const std::vector<Function> candidates = weights_to_try(options);
+  std::optional<FirstStage> best;
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    auto [moments, weights] = sum_examples(table.inputs, labels, candidates[i], context);
+    SampleMatrix matrix(table.damping.applied_to(std::move(moments), weights.mean()),
+                        Stream(context.kernels(), {.seed = options.seed}, Purpose::eigenvector_start),
+                        context);
+    ChosenDirections chosen = choose_directions(matrix, table, weights, options, context, [&](double done) {
+      context.report(0.8 * (static_cast<double>(i) + done) / static_cast<double>(candidates.size()));
+    });
+    if (!best || (chosen.reach > 1 && merit(chosen) > merit(best->chosen)))
+      best = FirstStage{candidates[i], matrix.eigenvalues(), matrix.hebb(), std::move(chosen)};
+  }
+  return std::move(*best);
+}
+
 CommitteeFit fit_arrays(InputRows inputs, const VectorXd& given_labels, const EstimatorOptions& options,
                         Context& context) {
-  const WhiteTable table(inputs, options.whiten, context);
-  const auto rank = static_cast<int>(table.inputs.rows());
-  if (options.hidden_units > rank) {
-    throw InputError(fmt::format("K = {}, but the inputs have only {} independent feature(s)",
-                                 options.hidden_units, rank));
-  }
   VectorXd labels = given_labels;
   if (options.task == Task::regression) {
     labels.array() -= given_labels(0);
     labels.array() -= labels.mean();
     labels = labels.stableNormalized() * std::sqrt(labels.size());
   }
-  auto [moments, weights] = sum_examples(table.inputs, labels, options.weight, context);
-  SampleMatrix matrix(std::move(moments),
-                      Stream(context.kernels(), {.seed = options.seed}, Purpose::eigenvector_start), context);
-
-  ChosenDirections chosen = choose_directions(matrix, table, weights, options, context);
+  const WhiteTable table(inputs, labels, options, context);
+  const auto rank = static_cast<int>(table.inputs.rows());
+  if (options.hidden_units > rank) {
+    throw InputError(fmt::format("K = {}, but the inputs have only {} independent feature(s)",
+                                 options.hidden_units, rank));
+  }
+  FirstStage first = best_first_stage(table, labels, options, context);
+  ChosenDirections& chosen = first.chosen;
+  if (rank < table.full_rank) {
+    chosen.count.message +=
+        fmt::format(". With {} rows for {} columns, the fit keeps to {} principal component(s)",
+                    labels.size(), inputs.columns, rank);
+  }
   CommitteeFit fit{.input_mean = to_vector(table.mean),
                    .whitening = to_vector(table.transform),
-                   .eigenvalues = to_vector(matrix.eigenvalues()),
+                   .eigenvalues = to_vector(first.eigenvalues),
                    .count = std::move(chosen.count),
                    .committee = {},
                    .direction_sides = std::move(chosen.sides),
-                   .direction_eigenvalues = std::move(chosen.eigenvalues)};
+                   .direction_eigenvalues = std::move(chosen.eigenvalues),
+                   .weight = first.weight};
   const auto units = static_cast<int>(chosen.vectors.cols());
-  MatrixXd span(rank, units + 1);
-  span << matrix.hebb().stableNormalized(), chosen.vectors;
-  fit.hebb = to_vector(table.transform * span.col(0));
-  fit.directions = to_vector(table.transform * span.rightCols(units));
+  const VectorXd hebb = first.hebb.stableNormalized();
+  fit.hebb = to_vector(table.transform * hebb);
+  fit.directions = to_vector(table.transform * chosen.vectors);
+  // In a wide table an eigenvector of the bulk rests on a few rows, whose labels the fit would learn by
+  // heart.
+  if (is_wide(labels.size(), table.full_rank))
+    chosen.vectors = chosen.vectors(Eigen::indexing::all, chosen.outliers).eval();
+  MatrixXd span(rank, chosen.vectors.cols() + 1);
+  span.col(0) = hebb;
+  span.rightCols(chosen.vectors.cols()) = chosen.vectors;
   fit.committee = fit_in_span(table, span, labels, units, options, context);
   if (options.task == Task::regression) calibrate(fit.committee, inputs, given_labels);
+  prune_erratic_columns(fit.committee, inputs, given_labels, context);
   return fit;
 }
 

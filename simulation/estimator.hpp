@@ -18,14 +18,18 @@ struct EstimatorOptions {
   int hidden_units = 0;  ///< K, at most the number of directions in the inputs; 0: the estimate, or else 1
   Function activation = {};  ///< h
   /// F. In regression its x is the label with mean 0 and variance 1. In classification x is the label,
-  /// which must be -1 or 1, and y is the running Hebb field.
+  /// which must be -1 or 1, and y is the running Hebb field. Empty: the one that shows more units, of the
+  /// paper's weight and an odd one, which is tanh(x) in regression and x in classification.
   Function weight = {};
   Task task = Task::regression;
-  bool whiten = true;             ///< columns that are constant or depend on earlier ones are then left out
+  /// Columns that are constant or depend on earlier ones are then left out, and a table with fewer than two
+  /// rows a column is cut down to its leading principal components.
+  bool whiten = true;
   std::optional<Side> side = {};  ///< the only end of the spectrum to look at; unset: both
   /// Real inputs are not Gaussian, so the bulk's reach comes from shuffling the weights among the examples.
-  /// Each shuffle costs a pass over the data, and a false alarm has a chance of about 1 / shuffles a side.
-  /// 0: Gaussian inputs are assumed, as in sample_spectrum().
+  /// Each shuffle costs a pass over the data, and a false alarm has a chance of about 1 / shuffles for each
+  /// side and weight. With whitening, C is damped along rare and heavy-tailed directions, or they would set
+  /// that reach. 0: Gaussian inputs are assumed, as in sample_spectrum().
   int shuffles = 99;
   std::uint64_t seed = 1;
   Resources resources = {};
@@ -57,6 +61,7 @@ struct CommitteeFit {
   FittedCommittee committee;
   std::vector<Side> direction_sides = {};  ///< one for each row of `directions`
   std::vector<double> direction_eigenvalues = {};
+  Function weight = {};  ///< the F that was given or chosen
 };
 
 /// Both stages use all the examples. Throws InputError for tables that do not match or are not finite.

@@ -15,6 +15,7 @@
 
 #include "compare/commands.hpp"
 #include "theory/interruption.hpp"
+#include "theory/model/errors.hpp"
 
 namespace rhochi::python {
 
@@ -25,6 +26,33 @@ inline std::span<const double> view(const InputArray& array) { return {array.dat
 inline std::vector<double> to_vector(const InputArray& array) {
   return {array.data(), array.data() + array.size()};
 }
+
+/// Raises SystemExit once another thread has begun Python's exit. See rhochi._shutdown.
+void check_not_exiting();
+
+/// A scope in which the libraries may be entered.
+class WithoutGil {
+ public:
+  WithoutGil() {
+    check_not_exiting();
+    release_.emplace();
+  }
+
+ private:
+  std::optional<nb::gil_scoped_release> release_;
+};
+
+/// A scope for a call back into Python, from any thread. From Python 3.15 on, that is refused during the
+/// exit.
+class WithGil {
+ public:
+  WithGil() {
+    if (!acquire_.is_valid()) throw Interrupted();
+  }
+
+ private:
+  nb::gil_scoped_acquire acquire_;
+};
 
 /// A message may quote bytes from a user's file, so what is not UTF-8 is replaced.
 nb::object to_str(std::string_view text);
@@ -53,7 +81,7 @@ class Watch {
   /// Calls work(observer) without the GIL.
   template <typename Work>
   auto run(const Work& work) {
-    const nb::gil_scoped_release release;
+    const WithoutGil released;
     const compare::Observer observer = make_observer();
     const StopScope scope(observer.should_stop);
     return work(observer);
@@ -69,5 +97,6 @@ class Watch {
 
 void bind_commands(nb::module_& module);
 void bind_estimator(nb::module_& module);
+void bind_exit(nb::module_& module);
 
 }  // namespace rhochi::python

@@ -29,12 +29,14 @@ Function activation_of(const Problem& problem) {
                                   {.role = "activation"}, problem.hidden_units);
 }
 
+/// The theory's optimal F needs the teacher's law. A table has none, so its own eigenvalues choose the
+/// weight.
 Function weight_of(const Problem& problem) {
+  if (std::holds_alternative<std::monostate>(problem.weight) || asks_for_optimal(problem.weight)) return {};
   const FormulaContext context{.role = "weight",
                                .allows_field = problem.task == Task::classification,
                                .constants = {{"mu2", [] { return 1.0; }}}};  // the labels' mean square
-  return function_without_teacher(problem.weight, default_weight(problem.task), context,
-                                  problem.hidden_units);
+  return function_without_teacher(problem.weight, "", context, problem.hidden_units);
 }
 
 nb::dict fit_to_python(const CommitteeFit& fit) {
@@ -51,6 +53,7 @@ nb::dict fit_to_python(const CommitteeFit& fit) {
   parts["estimated_K"] = fit.count.hidden_units;
   parts["side"] = to_str(to_string(fit.count.side));
   parts["finding"] = to_str(fit.count.message);
+  parts["weight"] = to_str(fit.weight.text());
   parts["weights"] = to_array(fit.committee.weights);
   parts["biases"] = to_array(fit.committee.biases);
   parts["gain"] = fit.committee.gain;
@@ -84,7 +87,7 @@ nb::object predict_arrays(const compare::Experiment& experiment, const InputArra
                           const InputArray& biases, double gain, double offset, const InputArray& inputs) {
   std::vector<double> outputs;
   {
-    const nb::gil_scoped_release release;
+    const WithoutGil released;
     const FittedCommittee committee{.activation = activation_of(experiment.problem),
                                     .task = experiment.problem.task,
                                     .weights = to_vector(weights),

@@ -27,7 +27,7 @@ void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 std::vector<double> jumps_of_batch(nb::handle batch) {
   const Function function = to_function(batch);
-  const nb::gil_scoped_release release;
+  const WithoutGil released;
   return find_jumps(function);
 }
 
@@ -36,7 +36,7 @@ int run_as_program(const std::vector<nb::bytes>& words) {
   std::vector<const char*> arguments;
   arguments.reserve(words.size());
   for (const nb::bytes& word : words) arguments.push_back(word.c_str());
-  const nb::gil_scoped_release release;
+  const WithoutGil released;
   return compare::run_program(static_cast<int>(arguments.size()), arguments.data(), paint_with_matplotlib);
 }
 
@@ -52,4 +52,5 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("run_program", &run_as_program);
   bind_commands(module);
   bind_estimator(module);
+  bind_exit(module);
 }

@@ -3,7 +3,7 @@
 namespace rhochi::python {
 
 std::map<std::string, std::string> paint_with_matplotlib(const compare::Document& figure) {
-  const nb::gil_scoped_acquire gil;
+  const WithGil gil;
   try {
     std::map<std::string, std::string> files;
     const auto drawn =

@@ -5,12 +5,12 @@ namespace rhochi::python {
 compare::Observer Watch::make_observer() {
   const auto tell = [this](const char* method) {
     return [this, method](const std::string& text) {
-      const nb::gil_scoped_acquire gil;
+      const WithGil gil;
       reporter_.attr(method)(to_str(text));
     };
   };
   const auto progress = [this](std::string_view stage, double fraction) {
-    const nb::gil_scoped_acquire gil;
+    const WithGil gil;
     reporter_.attr("progress")(to_str(stage), fraction);
   };
   const auto should_stop = [this] {
@@ -28,7 +28,8 @@ compare::Observer Watch::make_observer() {
 /// Not too often: while another thread runs Python, each wait for the GIL takes 5 ms.
 void Watch::check_signals() {
   if (std::chrono::steady_clock::now() < next_check_) return;
-  const nb::gil_scoped_acquire gil;
+  const WithGil gil;
+  check_not_exiting();
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
   next_check_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(40);
 }

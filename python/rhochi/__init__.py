@@ -8,6 +8,7 @@ The functions are the command line's commands, and their keywords are its flags:
 CommitteeRegressor and CommitteeClassifier run the algorithm on your own arrays, and need scikit-learn.
 """
 
+import atexit
 from typing import TYPE_CHECKING
 
 try:
@@ -24,7 +25,10 @@ from ._functions import Function
 from ._joint_results import ComparisonScan, Plot, SimulationScan
 from ._results import Comparison, FiniteTheory, Outlier, Simulation, Spectrum, Theory, Threshold, Thresholds
 from ._scan_results import Minimum, TheoryScan, ThresholdScan
+from ._shutdown import end_other_threads_calls as _end_other_threads_calls
 from ._table import Table
+
+atexit.register(_end_other_threads_calls)
 
 if TYPE_CHECKING:
     from .estimator import CommitteeClassifier as CommitteeClassifier

@@ -74,6 +74,7 @@ class _Committee(base.ClassNamePrefixFeaturesOutMixin, base.TransformerMixin, ba
         self.side_ = fit["side"]
         self.estimated_K_ = fit["estimated_K"]
         self.finding_ = fit["finding"]
+        self.weight_ = self.weight if callable(self.weight) else fit["weight"]
         self.K_ = self._n_features_out = len(fit["biases"])
         self.weights_ = fit["weights"].reshape(-1, columns)
         self.biases_ = fit["biases"]
@@ -104,7 +105,8 @@ class CommitteeRegressor(base.RegressorMixin, _Committee):
     ----------
     K : hidden units. None: as many as the eigenvalues show, or else 1.
     activation : h, a formula or a callable [erf(x)].
-    weight : F, of the label with mean 0 and variance 1 [x^2]. "x" gives the principal Hessian directions.
+    weight : F, of the label with mean 0 and variance 1. "x" gives the principal Hessian directions.
+        None or "optimal": whichever of x^2 and tanh(x) shows more units in these data.
     whiten : whether to whiten the inputs, which are centred in any case.
     side : "smallest" or "largest" keeps to that end of the spectrum. None or "both": outliers from both.
     shuffles : of the weights among the examples, to find the bulk's reach. 0 assumes Gaussian inputs.
@@ -113,7 +115,8 @@ class CommitteeRegressor(base.RegressorMixin, _Committee):
     Attributes
     ----------
     mean_, whitening_ : `(X - mean_) @ whitening_.T` has the unit matrix as its covariance.
-    eigenvalues_ : of C, ascending.
+    weight_ : the F that was given or chosen.
+    eigenvalues_ : of C, ascending. With shuffles, C is damped along rare and heavy-tailed directions.
     side_ : the end that was named, or the one where eigenvalues stand out more, the Hebb vector's apart.
     directions_ : K eigenvectors as rows: those at `side_` first, and at each end the outermost first.
     direction_sides_, direction_eigenvalues_ : each row's end of the spectrum, and its eigenvalue.
@@ -136,8 +139,9 @@ class CommitteeRegressor(base.RegressorMixin, _Committee):
 
 
 class CommitteeClassifier(base.ClassifierMixin, _Committee):
-    """CommitteeRegressor's twin for two classes, with the paper's h = sign(x) and F(x, y) as defaults.
+    """CommitteeRegressor's twin for two classes, with the paper's h = sign(x) as its default.
 
+    Unless a weight is given, it takes the paper's F(x, y), or F = x if that shows more units.
     F's x is -1 for `classes_[0]` and 1 for `classes_[1]`, and its y is the running Hebb field.
     """
 

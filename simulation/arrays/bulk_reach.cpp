@@ -20,7 +20,8 @@ VectorXd shuffled(const VectorXd& values, Stream& stream) {
 }  // namespace
 
 BulkReach bulk_reach(SampleMatrix& matrix, const WhiteTable& table, VectorXd weights,
-                     const EstimatorOptions& options, Context& context) {
+                     const EstimatorOptions& options, const Context& context,
+                     const std::function<void(double)>& report) {
   const auto size = static_cast<int>(table.inputs.rows());
   const double centre = options.whiten ? weights.mean() : matrix.eigenvalues().mean();
   double lower = centre;
@@ -31,11 +32,9 @@ BulkReach bulk_reach(SampleMatrix& matrix, const WhiteTable& table, VectorXd wei
   }
   Stream stream(context.kernels(), {.seed = options.seed}, Purpose::shuffle);
   for (int n = 0; n < options.shuffles; ++n) {
-    context.report(0.8 * n / options.shuffles);
+    report(static_cast<double>(n) / options.shuffles);
     weights = shuffled(weights, stream);
-    Moments moments = sum_examples(
-                          table.inputs, weights, [](double x) { return x; }, context)
-                          .first;
+    Moments moments = table.damping.applied_to(weighted_sums(table.inputs, weights, context), weights.mean());
     const VectorXd null = SampleMatrix(std::move(moments), stream, context).eigenvalues();
     lower = std::min(lower, null(0));
     upper = std::max(upper, null(size - 1));

@@ -21,8 +21,10 @@ struct BulkReach {
   }
 };
 
-/// Without shuffles, the limits are those for Gaussian inputs.
+/// Without shuffles, the limits are those for Gaussian inputs. `report` is told the share of them that is
+/// done.
 BulkReach bulk_reach(SampleMatrix& matrix, const WhiteTable& table, VectorXd weights,
-                     const EstimatorOptions& options, Context& context);
+                     const EstimatorOptions& options, const Context& context,
+                     const std::function<void(double)>& report);
 
 }  // namespace rhochi::sim

@@ -97,8 +97,9 @@ std::vector<Index> ranks_at(Side side, std::span<const Candidate> candidates) {
 }  // namespace
 
 ChosenDirections choose_directions(SampleMatrix& matrix, const WhiteTable& table, const VectorXd& weights,
-                                   const EstimatorOptions& options, Context& context) {
-  const BulkReach bulk = bulk_reach(matrix, table, weights, options, context);
+                                   const EstimatorOptions& options, const Context& context,
+                                   const std::function<void(double)>& report) {
+  const BulkReach bulk = bulk_reach(matrix, table, weights, options, context, report);
   const auto clear_at = [&](Side side) {
     matrix.require_resolved(side);
     return beyond_limit(matrix, side, [&](int /*dimensions*/) { return bulk.limit(side); });
@@ -125,6 +126,11 @@ ChosenDirections choose_directions(SampleMatrix& matrix, const WhiteTable& table
   const std::vector<Candidate> candidates = ranked_candidates(matrix, bulk, near, opposite);
   for (const Side side : {near.side, opposite_of(near.side)})
     take(chosen, matrix, side, ranks_at(side, std::span(candidates).first(units)));
+  for (int j = 0; j < units; ++j) {
+    if (bulk.share(chosen.sides[j], chosen.eigenvalues[j]) > 1) chosen.outliers.push_back(j);
+  }
+  chosen.vectors = table.damping.undone(chosen.vectors);
+  chosen.reach = reach_of(matrix, near.side, bulk).apart_from_hebb;
   return chosen;
 }
 

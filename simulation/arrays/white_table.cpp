@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
+#include "simulation/arrays/wide_table.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::sim {
@@ -35,24 +37,55 @@ std::pair<Moments, VectorXd> sum_examples(const MatrixXd& inputs, const VectorXd
   return {std::move(sum).finish(), weights};
 }
 
-WhiteTable::WhiteTable(InputRows table, bool whiten, const Context& context) : inputs(examples_of(table)) {
-  // Taking one example off first leaves a constant column exactly zero.
+Moments weighted_sums(const MatrixXd& inputs, const VectorXd& weights, const Context& context) {
+  const auto as_given = [](double weight) { return weight; };
+  return sum_examples(inputs, weights, as_given, context).first;
+}
+
+WhiteTable::WhiteTable(InputRows table, const VectorXd& labels, const EstimatorOptions& options,
+                       const Context& context)
+    : inputs(examples_of(table)) {
+  centre();
+  if (!options.whiten) {
+    transform.setIdentity(inputs.rows(), inputs.rows());
+    full_rank = inputs.rows();
+    return;
+  }
+  const Eigen::ArrayXd lengths = inputs.rowwise().stableNorm();
+  const VectorXd scales = (lengths > 0).select(lengths.inverse(), 0);
+  inputs = scales.asDiagonal() * inputs;
+  const Stream starts(context.kernels(), {.seed = options.seed}, Purpose::eigenvector_start);
+  if (is_wide(inputs.cols(), (lengths > 0).count())) {
+    const auto [axes, rank] = principal_axes(inputs, labels, options.hidden_units, starts, context);
+    full_rank = rank;
+    inputs = axes.transpose() * inputs;
+    whiten(context);
+    transform = axes * transform;
+  } else {
+    whiten(context);
+    full_rank = inputs.rows();
+  }
+  transform = scales.asDiagonal() * transform;
+  if (options.shuffles > 0) damping = TailDamping(inputs, starts, context);
+}
+
+void WhiteTable::centre() {
+  // What a sum of some dozens of terms can lose. A column that varies by less is constant.
+  constexpr double rounding = 64 * std::numeric_limits<double>::epsilon();
+  // Taking one example off first is exact for such a column.
   const VectorXd origin = inputs.col(0);
   inputs.colwise() -= origin;
   mean = inputs.rowwise().mean();
   inputs.colwise() -= mean;
   mean += origin;
-  const VectorXd sizes = inputs.cwiseAbs().rowwise().maxCoeff();
-  if (sizes.maxCoeff() == 0) throw InputError("every column of the inputs is constant");
-  if (!whiten) {
-    transform.setIdentity(inputs.rows(), inputs.rows());
-    return;
-  }
-  const VectorXd scales = (sizes.array() > 0).select(sizes.cwiseInverse(), 0);
-  inputs = scales.asDiagonal() * inputs;
-  MatrixXd covariance = sum_examples(
-                            inputs, VectorXd::Ones(inputs.cols()), [](double x) { return x; }, context)
-                            .first.weighted;
+  const Eigen::ArrayXd sizes = inputs.cwiseAbs().rowwise().maxCoeff();
+  const VectorXd varies = (sizes > rounding * mean.array().abs()).cast<double>();
+  if (varies.isZero()) throw InputError("every column of the inputs is constant");
+  inputs = varies.asDiagonal() * inputs;
+}
+
+void WhiteTable::whiten(const Context& context) {
+  MatrixXd covariance = weighted_sums(inputs, VectorXd::Ones(inputs.cols()), context).weighted;
   covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
   transform = orthonormaliser(covariance / static_cast<double>(inputs.cols()), [&] { context.check_stop(); });
   MatrixXd white(transform.cols(), inputs.cols());
@@ -62,7 +95,17 @@ WhiteTable::WhiteTable(InputRows table, bool whiten, const Context& context) : i
     white.middleCols(first, count).noalias() = transform.transpose() * inputs.middleCols(first, count);
   });
   inputs = std::move(white);
-  transform = scales.asDiagonal() * transform;
+
+  // Rounding in the covariance can hide that a column depends on the others, as a rare level of a one-hot
+  // code does. Its z is then far from white, and its eigenvalue would pass for the bulk's reach.
+  constexpr double white_enough = 1e-6;
+  constexpr double mere_rounding = 1e-3;
+  const Eigen::ArrayXd variances = inputs.rowwise().squaredNorm() / static_cast<double>(inputs.cols());
+  if ((variances - 1).abs().maxCoeff() < white_enough) return;
+  inputs = (variances > mere_rounding).cast<double>().matrix().asDiagonal() * inputs;
+  const MatrixXd first = transform;
+  whiten(context);
+  transform = first * transform;
 }
 
 }  // namespace rhochi::sim

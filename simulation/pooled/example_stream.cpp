@@ -5,6 +5,7 @@
 
 #include "simulation/first_stage/eigenproblem.hpp"
 #include "simulation/pooled/bins.hpp"
+#include "simulation/pooled/pooling.hpp"
 
 namespace rhochi::sim {
 namespace {
@@ -19,14 +20,22 @@ Index pilot_size(Index units, double examples) {
   return examples_at_once * std::max(2, pieces(std::lround(size), examples_at_once));
 }
 
-double bytes_of_sums(Index units) {
-  return 8 * static_cast<double>(most_bins(units) * ((units + 1) * (units + 2) + 4));
+double bytes_of_sums(Index units, Index bins) {
+  return 8 * static_cast<double>(bins * ((units + 1) * (units + 2) + 4));
 }
 
 /// Each part has sums of its own, so their number must not depend on the threads.
 int part_count(Index units, double examples) {
-  const double most = std::min(examples / (2 * examples_per_part), 2.5e8 / bytes_of_sums(units));
+  const double most =
+      std::min(examples / (2 * examples_per_part), 2.5e8 / bytes_of_sums(units, most_bins(units)));
   return static_cast<int>(std::clamp(most, 1.0, 32.0));
+}
+
+/// With so many examples kept as they are. The sums are gone before the pooling starts.
+double digest_bytes(Index units, double examples, Index kept, Index bins, double gauss_order) {
+  const double rows = std::min(2 * examples, static_cast<double>(kept + 2 * bins * (units + 1)));
+  const double sums = bins > 0 ? bytes_of_sums(units, bins) * (part_count(units, examples) + 1) : 0;
+  return std::max(sums + 16 * static_cast<double>(units + 3) * rows, pooling_bytes(units, rows, gauss_order));
 }
 
 /// The examples in order, a wave at a time, with what has no bin kept as it is.
@@ -116,21 +125,23 @@ Digest digest_of(const ExampleStream& stream, const PoolingAim& aim, Context& co
     digester.add_wave(std::max<Index>(wanted, digester.done() / 2));
   if (digester.done() < stream.size()) {
     const double share = static_cast<double>(digester.done()) / examples;
-    digester.switch_to(BinLayout(digester.pilot(), share, examples, aim, context.kernels()));
+    BinLayout layout(digester.pilot(), share, examples, aim, context.kernels());
+    aim.require_memory(digest_bytes(stream.units(), examples, digester.kept(), layout.size(), 0));
+    digester.switch_to(std::move(layout));
   }
   while (digester.done() < stream.size()) digester.add_wave(stream.size());
   return digester.finish();
 }
 
-/// The pilot can come out twice as large as wanted, and the ends twice as large as they are on average.
-double most_digest_rows(Index units, double examples) {
-  const auto binned = static_cast<double>(2 * most_bins(units) * (units + 1));
-  return std::min(2 * examples, 4 * static_cast<double>(pilot_size(units, examples)) + binned);
+double least_digest_bytes(Index units, double examples) {
+  return digest_bytes(units, examples, pilot_size(units, examples), 0, 0);
 }
 
-double digest_bytes(Index units, double examples) {
-  const double sums = std::min(bytes_of_sums(units), 1e3 * examples) * (part_count(units, examples) + 1);
-  return sums + 16 * static_cast<double>(units + 3) * most_digest_rows(units, examples);
+/// The pilot can come out twice as large as wanted, and the ends twice as large as they are on average.
+double most_digest_bytes(Index units, double examples, double gauss_order) {
+  const Index pilot = pilot_size(units, examples);
+  const Index bins = examples > static_cast<double>(pilot) ? most_bins(units) : 0;
+  return digest_bytes(units, examples, 4 * pilot, bins, gauss_order);
 }
 
 }  // namespace rhochi::sim

@@ -30,8 +30,8 @@ class ExampleStream {
 /// All the examples in about sqrt(P) rows. Reports the first half of the task's progress.
 Digest digest_of(const ExampleStream& stream, const PoolingAim& aim, Context& context);
 
-/// Bounds on the rows of that digest, and on the memory for making it.
-double most_digest_rows(Index units, double examples);
-double digest_bytes(Index units, double examples);
+/// Bounds on the memory for making that digest and pooling it. The weights decide where between them it lies.
+double least_digest_bytes(Index units, double examples);
+double most_digest_bytes(Index units, double examples, double gauss_order);
 
 }  // namespace rhochi::sim

@@ -96,6 +96,7 @@ class Pooler {
       carriers_.push_back(rows);
       return;
     }
+    aim_.require_memory(pooling_bytes(rows.units(), static_cast<double>(rows.size()), order));
     is_fine_enough_ = needed == order;
     carriers_.push_back(rows.part(0, ends.highest));
     carriers_.push_back(rows.part(rows.size() - ends.lowest, ends.lowest));
@@ -152,6 +153,12 @@ class Pooler {
 };
 
 }  // namespace
+
+double pooling_bytes(Index units, double rows, double order) {
+  constexpr double copies = 8;  // sorted, cut and scaled, and the blocks on their way into the basis
+  const auto width = static_cast<double>(units + 3);
+  return 8 * (width * rows * (copies + order) + 3 * std::pow(std::min(rows, width * order), 2));
+}
 
 Pooling pool_examples(const Digest& digest, const PoolingAim& aim, const Context& context) {
   std::vector<Index> zero;

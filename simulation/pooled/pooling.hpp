@@ -37,4 +37,7 @@ struct Pooling {
 
 Pooling pool_examples(const Digest& digest, const PoolingAim& aim, const Context& context);
 
+/// The memory for a digest of so many rows, with its copies and a Gauss rule of this order.
+double pooling_bytes(Index units, double rows, double order);
+
 }  // namespace rhochi::sim

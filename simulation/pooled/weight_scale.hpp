@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 
 #include "simulation/pooled/digest.hpp"
 #include "theory/model/model.hpp"
@@ -16,6 +17,8 @@ struct PoolingAim {
   int input_size = 0;
   Side side = Side::largest;
   bool both_sides = false;
+  /// Throws if so many bytes cannot be had. The need is known only once some weights have been seen.
+  std::function<void(double)> require_memory = [](double /*bytes*/) {};
 };
 
 /// The numbers of rows that are left out at the two ends of a sorted digest.

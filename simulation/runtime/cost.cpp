@@ -4,8 +4,8 @@
 #include <map>
 
 #include "simulation/runtime/limits.hpp"
-#include "simulation/runtime/machine.hpp"
 #include "simulation/second_stage/second_stage.hpp"
+#include "simulation/threads.hpp"
 
 namespace rhochi {
 namespace {
@@ -77,7 +77,7 @@ double estimated_seconds(const Model& model, std::span<const Job> jobs, const Si
     }
   }
   for (const auto& [sweep, cost] : sweeps) total += cost;
-  return total / sim::thread_count(options.resources);
+  return total / usable_thread_count(options.resources.threads);
 }
 
 }  // namespace rhochi

@@ -67,7 +67,8 @@ std::unique_ptr<Eigenproblem> Experiment::sampler_for(const Job& job, Context& c
   const LanczosLimits limits{options_.lanczos_tolerance, lanczos_step_limit(model_, job, options_)};
   if (options_.engine == Engine::lanczos)
     return std::make_unique<LanczosSampler>(model_, coordinates, options_.precision, limits, context);
-  const PoolingAim aim{job.input_size, plan_.side, plan_.uses_both_sides()};
+  const PoolingAim aim{job.input_size, plan_.side, plan_.uses_both_sides(),
+                       [&](double bytes) { require_job_memory(bytes, model_, job, options_); }};
   const ExampleStream examples(model_, coordinates, plan_.side, context.kernels());
   Pooling pooling = pool_examples(digest_of(examples, aim, context), aim, context);
   return std::make_unique<PooledSampler>(std::move(pooling), coordinates, limits,

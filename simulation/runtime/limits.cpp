@@ -53,15 +53,29 @@ double pooled_basis_memory(const Model& model, const Job& job, double steps, dou
   return 8 * axes * std::min(examples, pools * (axes / 2 + 4 * model.hidden_units + 20));
 }
 
-/// All but that basis: the digest with its Gauss rule, the blocks of a step, and the band with its factors.
-double pooled_other_memory(const Model& model, const Job& job, const SimulationOptions& options) {
+/// All else that the steps take, by which time the digest is gone: their blocks, and the band with its
+/// factors.
+double pooled_other_memory(const Model& model, const Job& job, const SimulationOptions& options,
+                           double steps) {
   const auto examples = static_cast<double>(example_count(model, job.input_size, job.load));
   const double block = model.hidden_units + 1;
-  const double axes = std::min<double>(job.input_size, pooled_step_limit(model, options) * (block - 1));
-  return digest_bytes(model.hidden_units, examples) +
-         8 * block * (ample_pools + 6) * most_digest_rows(model.hidden_units, examples) +
-         80 * block * (axes + std::min(examples, ample_pools * axes)) +
+  const double axes = std::min<double>(job.input_size, steps * model.hidden_units);
+  return 80 * block * (axes + std::min(examples, ample_pools * axes)) +
          second_stage_memory(model, job, options);
+}
+
+double pooled_steps_memory(const Model& model, const Job& job, const SimulationOptions& options,
+                           double steps) {
+  return pooled_other_memory(model, job, options, steps) +
+         pooled_basis_memory(model, job, steps, ample_pools);
+}
+
+/// pooled_other_memory for as many steps as the options and the memory allow.
+double pooled_other_limit(const Model& model, const Job& job, const SimulationOptions& options) {
+  int steps = pooled_step_limit(model, options);
+  while (steps > 2 && pooled_steps_memory(model, job, options, steps) > memory_limit(options.resources))
+    --steps;
+  return pooled_other_memory(model, job, options, steps);
 }
 
 /// Enough to start.
@@ -69,7 +83,9 @@ double least_memory(const Model& model, const Job& job, const SimulationOptions&
   const int steps = std::min(least_lanczos_steps, options.lanczos_steps);
   if (options.engine == Engine::direct) return job_memory(model, job, options);
   if (options.engine == Engine::lanczos) return lanczos_memory(model, job, options, steps);
-  return pooled_other_memory(model, job, options) + pooled_basis_memory(model, job, steps, ample_pools);
+  const auto examples = static_cast<double>(example_count(model, job.input_size, job.load));
+  return std::max(least_digest_bytes(model.hidden_units, examples),
+                  pooled_steps_memory(model, job, options, steps));
 }
 
 void validate_lanczos(const Model& model, const SimulationOptions& options) {
@@ -118,7 +134,12 @@ void validate_job(const Model& model, const Job& job, const SimulationOptions& o
                     "alpha K must be at least 1",
                     job.load, examples, job.input_size));
   }
-  const double bytes = least_memory(model, job, options);
+  require_job_memory(least_memory(model, job, options), model, job, options);
+}
+
+}  // namespace
+
+void require_job_memory(double bytes, const Model& model, const Job& job, const SimulationOptions& options) {
   require_memory(
       bytes, options.resources,
       fmt::format("a trial at K = {}, N = {}, alpha = {}", model.hidden_units, job.input_size, job.load),
@@ -128,8 +149,6 @@ void validate_job(const Model& model, const Job& job, const SimulationOptions& o
       : options.engine == Engine::lanczos ? "lower N or alpha, or try the pooled engine"
                                           : "lower K, N or alpha");
 }
-
-}  // namespace
 
 bool has_second_stage(const Model& model, const SimulationOptions& options) {
   return options.second_stage != SecondStage::none && model.link.empty();
@@ -175,12 +194,16 @@ double pooled_basis_limit(const Model& model, const Job& job, const SimulationOp
   const auto needed = [&](int steps) { return pooled_basis_memory(model, job, steps, most_gauss_nodes); };
   return std::min({needed(pooled_step_limit(model, options)),
                    std::max(claim_by_default, needed(options.lanczos_steps)),
-                   memory_limit(options.resources) - pooled_other_memory(model, job, options)});
+                   memory_limit(options.resources) - pooled_other_limit(model, job, options)});
 }
 
 double job_memory(const Model& model, const Job& job, const SimulationOptions& options) {
-  if (options.engine == Engine::pooled)
-    return pooled_other_memory(model, job, options) + pooled_basis_limit(model, job, options);
+  if (options.engine == Engine::pooled) {
+    const auto examples = static_cast<double>(example_count(model, job.input_size, job.load));
+    return std::max(std::min(most_digest_bytes(model.hidden_units, examples, ample_pools),
+                             memory_limit(options.resources)),
+                    pooled_other_limit(model, job, options) + pooled_basis_limit(model, job, options));
+  }
   if (options.engine == Engine::lanczos) {
     return lanczos_memory(model, job, options, lanczos_step_limit(model, job, options));
   }

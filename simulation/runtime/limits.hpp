@@ -26,6 +26,9 @@ bool has_second_stage(const Model& model, const SimulationOptions& options);
 /// The most that a job can need.
 double job_memory(const Model& model, const Job& job, const SimulationOptions& options);
 
+/// Throws InputError, with advice for the job's engine, if `bytes` is more than the limit.
+void require_job_memory(double bytes, const Model& model, const Job& job, const SimulationOptions& options);
+
 /// The Lanczos steps that the options and the memory allow.
 int lanczos_step_limit(const Model& model, const Job& job, const SimulationOptions& options);
 

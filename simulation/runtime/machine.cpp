@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "simulation/runtime/share.hpp"
-#include "simulation/threads.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::sim {
@@ -15,10 +14,6 @@ void validate(const Resources& resources) {
   }
   if (!(resources.memory_bytes >= 0)) throw InputError("the memory limit must be a number, 0 or more");
   kernels_for(resources.instruction_set);
-}
-
-int thread_count(const Resources& resources) {
-  return resources.threads > 0 ? resources.threads : default_thread_count();
 }
 
 double memory_limit(const Resources& resources) {

@@ -11,7 +11,6 @@ inline constexpr int max_threads = 4096;
 /// Throws InputError for a negative or absurd request, or an instruction set that the processor lacks.
 void validate(const Resources& resources);
 
-int thread_count(const Resources& resources);
 double memory_limit(const Resources& resources);
 
 /// Throws InputError, naming `what` and ending in `advice`, if `bytes` is more than the limit.

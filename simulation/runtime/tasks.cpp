@@ -6,10 +6,12 @@
 #include <condition_variable>
 #include <exception>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <utility>
 
 #include "simulation/runtime/machine.hpp"
+#include "simulation/runtime/share.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::sim {
@@ -17,10 +19,10 @@ namespace rhochi::sim {
 /// Idle threads soon sleep, and all are joined before a run returns, so fork() stays safe.
 class Pool {
  public:
-  Pool(const std::vector<Work>& tasks, const Resources& resources)
+  Pool(const std::vector<Work>& tasks, const Resources& resources, double memory_bytes)
       : tasks_(tasks),
         kernels_(kernels_for(resources.instruction_set)),
-        free_memory_(memory_limit(resources)) {
+        free_memory_(std::min(memory_bytes, memory_limit(resources))) {
     for (const Work& task : tasks) total_cost_ += task.cost;
   }
 
@@ -187,10 +189,19 @@ void Context::report(double fraction) {
 void run_tasks(const std::vector<Work>& tasks, const Resources& resources, const Monitor& monitor,
                const std::function<void()>& collect) {
   constexpr std::chrono::milliseconds interval(50);
-  Pool pool(tasks, resources);
+  double largest = 0;
+  for (const Work& task : tasks) largest = std::max(largest, task.memory_bytes);
+  const ThreadBudget budget = thread_budget(this_host(), resources.threads, largest);
+  Pool pool(tasks, resources, budget.task_bytes);
   std::vector<std::thread> threads;
   pool.guarded([&] {
-    for (int i = thread_count(resources); i > 0; --i) threads.emplace_back([&] { pool.work(); });
+    try {
+      while (std::ssize(threads) < budget.threads) threads.emplace_back([&] { pool.work(); });
+    } catch (const std::system_error& error) {  // any number of threads gives the same results
+      if (threads.empty())
+        throw ComputeError(std::string("the system lets no thread start (") + error.what() +
+                           "): raise ulimit -u or -v, or lower ulimit -s");
+    }
   });
   auto next_look = std::chrono::steady_clock::now();
   for (bool finished = false; !finished;) {

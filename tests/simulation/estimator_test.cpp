@@ -167,6 +167,31 @@ TEST_CASE("the estimator fits shifted ReLUs, and votes") {
   CHECK(mean_square_error(committee, OwnData(2000, 7, vote)) / 4 < 0.05);  // a perceptron errs on 0.16
 }
 
+TEST_CASE("without a weight, the estimator finds erf and ReLU units among rare and heavy-tailed columns") {
+  const auto relus = [](auto z) { return centred_relu(z[0]) + centred_relu(z[1]) + centred_relu(z[2]); };
+  for (const bool is_relu : {false, true}) {
+    OwnData data = is_relu ? OwnData(4000, 9, relus) : OwnData(4000, 9, erf_teacher);
+    for (std::size_t n = 0; n < data.labels.size(); ++n) {
+      const std::span row = std::span(data.inputs).subspan(n * OwnData::columns);
+      row[6] = n % 1000 == 0 ? 1 : 0;
+      row[7] = std::exp(2 * row[5]);
+    }
+    const CommitteeFit fit =
+        fit_committee(data.rows(), data.labels, {.activation = is_relu ? centred_relu : erf_unit});
+    CHECK(fit.count.hidden_units == 3);
+    CHECK(fit.weight.text() == (is_relu ? "tanh(x)" : "x^2"));
+  }
+}
+
+TEST_CASE("a column that varies by its last bit alone is constant") {
+  OwnData data(500, 10, erf_teacher);
+  const EstimatorOptions options = {.activation = erf_unit, .shuffles = 0};
+  const CommitteeFit plain = fit_committee(data.rows(), data.labels, options);
+  for (std::size_t n = 6; n < data.inputs.size(); n += 3 * OwnData::columns)
+    data.inputs[n] = std::nextafter(0.1, 1);
+  CHECK(fit_committee(data.rows(), data.labels, options).committee.weights == plain.committee.weights);
+}
+
 TEST_CASE("the estimator copes with tiny and degenerate tables, and names bad ones") {
   const EstimatorOptions options = {.activation = erf_unit, .weight = square};
   const std::vector<double> column = {1, 2, 4, 8};

@@ -99,4 +99,20 @@ TEST_CASE("the pooled engine says when it runs out of steps, and refuses what it
       validate(paper(3), {&largest, 1}, {.engine = Engine::pooled, .resources = {.memory_bytes = 2e9}}));
 }
 
+TEST_CASE("the pooled engine asks for the memory that the weights call for, and not for the worst case") {
+  const auto within = [](double bytes) {
+    return SimulationOptions{
+        .engine = Engine::pooled, .second_stage = SecondStage::none, .resources = {.memory_bytes = bytes}};
+  };
+  const Job many_units = {2000, 100, 0};  // its peak is 124 MB
+  CHECK_NOTHROW(validate(paper(30), {&many_units, 1}, within(2e8)));
+
+  const Job job = {100, 1000, 0};
+  const double ample = simulate(paper(8), {&job, 1}, within(1e10)).at(0).overlap;
+  CHECK(simulate(paper(8), {&job, 1}, within(4e7)).at(0).overlap == ample);
+  CHECK_NOTHROW(validate(paper(8), {&job, 1}, within(5e6)));
+  CHECK_THROWS_WITH_AS(simulate(paper(8), {&job, 1}, within(5e6)), doctest::Contains("GB of memory"),
+                       InputError);
+}
+
 }  // namespace rhochi::models
