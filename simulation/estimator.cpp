@@ -19,12 +19,11 @@ namespace rhochi {
 namespace sim {
 namespace {
 
-/// An even F sees odd units such as tanh, but hardly ReLU; for an odd F it is the other way round. The
-/// paper's weight of votes needs a Hebb signal, which labels like sign(y1 y2) lack.
+/// An even F sees odd units such as tanh, but hardly ReLU; for an odd F it is the other way round.
 std::vector<Function> weights_to_try(const EstimatorOptions& options) {
   if (!options.weight.empty()) return {options.weight};
   if (options.task == Task::regression) return {parse_formula("x^2"), parse_formula("tanh(x)")};
-  return {parse_formula("step(-x*y) - acos(sqrt(2/pi))/pi", {.allows_field = true}), parse_formula("x")};
+  return {parse_formula("step(-x*y) - acos(sqrt(2/pi))/pi", {.allows_field = true})};
 }
 
 void validate_fit(InputRows inputs, std::span<const double> labels, const EstimatorOptions& options) {

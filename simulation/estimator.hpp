@@ -18,8 +18,8 @@ struct EstimatorOptions {
   int hidden_units = 0;  ///< K, at most the number of directions in the inputs; 0: the estimate, or else 1
   Function activation = {};  ///< h
   /// F. In regression its x is the label with mean 0 and variance 1. In classification x is the label,
-  /// which must be -1 or 1, and y is the running Hebb field. Empty: the one that shows more units, of the
-  /// paper's weight and an odd one, which is tanh(x) in regression and x in classification.
+  /// which must be -1 or 1, and y is the running Hebb field. Empty: in regression whichever of x^2 and
+  /// tanh(x) shows more units, and in classification the paper's.
   Function weight = {};
   Task task = Task::regression;
   /// Columns that are constant or depend on earlier ones are then left out, and a table with fewer than two

@@ -139,9 +139,8 @@ class CommitteeRegressor(base.RegressorMixin, _Committee):
 
 
 class CommitteeClassifier(base.ClassifierMixin, _Committee):
-    """CommitteeRegressor's twin for two classes, with the paper's h = sign(x) as its default.
+    """CommitteeRegressor's twin for two classes, with the paper's h = sign(x) and F(x, y) as defaults.
 
-    Unless a weight is given, it takes the paper's F(x, y), or F = x if that shows more units.
     F's x is -1 for `classes_[0]` and 1 for `classes_[1]`, and its y is the running Hebb field.
     """
 

@@ -81,11 +81,14 @@ def test_the_data_choose_the_weight(weight, activation, sign, chosen):
     )
 
 
-def test_the_classifier_sees_a_parity_beside_a_rare_column():
+@pytest.mark.parametrize("kind", ["last bit of a float", "one row", "Cauchy"])
+def test_irrelevant_columns_do_not_hide_the_voters(kind):
     random = np.random.default_rng(22)
-    inputs = np.c_[random.standard_normal((ROWS, 6)), rare(random, 3)[:ROWS]]
-    fit = CommitteeClassifier().fit(inputs, inputs[:, 0] * inputs[:, 1] > 0)
-    assert (fit.estimated_K_, fit.weight_) == (2, "x")
+    inputs = random.standard_normal((2 * ROWS, 8))
+    table = np.c_[IRRELEVANT[kind](random, inputs), inputs]
+    fit, score = fitted(CommitteeClassifier(), table, np.sign(inputs[:, :3]).sum(axis=1) > 0)
+    assert fit.estimated_K_ == 3
+    assert score > 0.9  # a perceptron has 0.84
 
 
 @pytest.mark.parametrize("keys", [{}, {"K": 3}, {"whiten": False}])

@@ -14,20 +14,6 @@ constexpr double printed_rounding = 1e-5;
 /// One below this share of the usual column's spread may be what rounding left of a difference.
 constexpr double cancelled_rounding = 1e-9;
 
-/// How far the outputs are from the labels, and what chance alone adds to that in a change of K weights.
-struct Misfit {
-  double sum = 0;
-  double unit = 0;
-};
-
-Misfit misfit_of(const Eigen::ArrayXd& outputs, const Eigen::ArrayXd& before, const VectorXd& labels,
-                 Task task) {
-  const double sum = (outputs - labels.array()).square().sum();
-  // The votes that a change turns are right or wrong by chance.
-  if (task == Task::classification) return {sum, (outputs - before).matrix().norm() / 2};
-  return {sum, sum / static_cast<double>(labels.size())};
-}
-
 }  // namespace
 
 void prune_erratic_columns(FittedCommittee& committee, InputRows inputs, const VectorXd& labels,
@@ -46,6 +32,8 @@ void prune_erratic_columns(FittedCommittee& committee, InputRows inputs, const V
 
   MatrixXd fields = (weights.transpose() * examples).colwise() + biases;
   Eigen::ArrayXd fitted = outputs_at(fields);
+  const auto loss_of = [&](const Eigen::ArrayXd& values) { return (values - labels.array()).square().sum(); };
+  double least_loss = loss_of(fitted);  // so that small losses do not add up over many columns
   for (Index j = 0; j < inputs.columns; ++j) {
     context.check_stop();
     if (weights.row(j).isZero(0)) continue;
@@ -60,8 +48,13 @@ void prune_erratic_columns(FittedCommittee& committee, InputRows inputs, const V
         is_nearly_constant ? detail::chi_squared_limit(units) : 2.0 * static_cast<double>(units);
     MatrixXd without = fields - weights.row(j).transpose() * centred;
     Eigen::ArrayXd pruned = outputs_at(without);
-    const Misfit misfit = misfit_of(pruned, fitted, labels, committee.task);
-    if (misfit.sum - (fitted - labels.array()).square().sum() > chance * misfit.unit) continue;
+    const double loss = loss_of(pruned);
+    // The votes that a change turns are right or wrong by chance. Here 2 K units make one standard deviation.
+    const double unit = committee.task == Task::classification
+                            ? (pruned - fitted).matrix().norm() / static_cast<double>(units)
+                            : loss / static_cast<double>(labels.size());
+    if (loss > least_loss + chance * unit) continue;
+    least_loss = std::min(least_loss, loss);
     biases += means(j) * weights.row(j).transpose();
     weights.row(j).setZero();
     fields = std::move(without);
