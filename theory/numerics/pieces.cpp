@@ -124,9 +124,11 @@ Piece make_piece(const Profile& profile, Interval span) {
               limit_at(profile, finite.upper, -1, finite.width())};
   if (std::isnan(piece.start)) piece.start = outermost_number(profile, finite, -1);
   if (std::isnan(piece.end)) piece.end = outermost_number(profile, finite, 1);
-  const double inset = std::min(flatness_inset * profile.domain.scale, finite.width() / 4);
-  const double inside = profile.function(finite.lower + inset);
-  piece.is_flat = inside == profile.function(finite.upper - inset) &&
+  const auto inset = [&](double x) {
+    return std::min(flatness_inset * profile.domain.scale_at(x), finite.width() / 4);
+  };
+  const double inside = profile.function(finite.lower + inset(finite.lower));
+  piece.is_flat = inside == profile.function(finite.upper - inset(finite.upper)) &&
                   inside == profile.function((finite.lower + finite.upper) / 2);
   if (piece.is_flat) piece.start = piece.end = inside;
   return piece;

@@ -22,7 +22,8 @@ std::optional<Profile> large_count_profile(const Function& weight, const Domain&
   Profile profile = make_profile(weight, {{core.lower, HUGE_VAL},
                                           core,
                                           std::max(counts.centre, core.lower),
-                                          std::max(counts.scale, least_count_scale)});
+                                          std::max(counts.scale, least_count_scale),
+                                          counts.least_scale});
   const auto pieces = static_cast<double>(pieces_of(profile, core).size());
   if (!profile.is_resolved || pieces * single_count_reach > core.width()) return std::nullopt;
   for (const Node& node : split_normal_rule(profile.edges_within(core))) {

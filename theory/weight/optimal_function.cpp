@@ -51,7 +51,7 @@ class OutputOptimum {
     auto atom = atoms_.lower_bound(tau);
     if (atom != atoms_.begin() && (atom == atoms_.end() || tau - std::prev(atom)->first < atom->first - tau))
       --atom;
-    const double rounding = atom_rounding * std::max(teacher_.outputs.domain.scale, std::abs(tau));
+    const double rounding = atom_rounding * std::max(teacher_.outputs.domain.scale_at(tau), std::abs(tau));
     if (atom != atoms_.end() &&
         ((panels_.empty() && variances_.empty()) || std::abs(atom->first - tau) <= rounding))
       return atom->second;

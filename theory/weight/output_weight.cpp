@@ -55,9 +55,10 @@ class OutputWeight final : public Weight {
     std::vector<double> places;
     if (!profile_) return places;
     const std::vector<Knot>& knots = profile_->knots;
-    const double steep = profile_->is_rough() ? 0 : 2 * smooth_feature * outputs_.domain.scale;
+    const double steep = profile_->is_rough() ? 0 : 2 * smooth_feature;
     for (std::size_t i = 0; i < knots.size(); ++i) {
-      const bool is_steep = i % 2 == 1 && i + 1 < knots.size() && knots[i + 1].x - knots[i - 1].x < steep;
+      const bool is_steep = i % 2 == 1 && i + 1 < knots.size() &&
+                            knots[i + 1].x - knots[i - 1].x < steep * outputs_.domain.scale_at(knots[i].x);
       if (knots[i].kind != Knot::Kind::plain || is_steep) places.push_back(knots[i].x);
     }
     return places;

@@ -80,7 +80,11 @@ struct OpenCell {
 }  // namespace
 
 PanelValues central_magnitudes(const Profile& profile, double deviations) {
-  const auto& [whole, core, centre, scale] = profile.domain;
+  auto [whole, core, centre, scale, least_scale] = profile.domain;
+  if (least_scale < scale) {  // rare values set such a law's mean and deviation
+    centre = std::clamp(0.0, core.lower, core.upper);
+    scale = profile.domain.scale_at(1);
+  }
   PanelValues value{};
   profile.function.evaluate(nodes_on(std::max(core.lower, centre - deviations * scale),
                                      std::min(core.upper, centre + deviations * scale)),
@@ -129,7 +133,9 @@ void mark_breaks_between_knots(Profile& profile) {
   for (std::size_t first = 0; first + 1 < knots.size(); ++first) {
     std::size_t last = first;
     std::size_t narrowest = first;
-    for (; last + 1 < knots.size() && width_after(last) < break_width * profile.domain.scale; ++last) {
+    for (;
+         last + 1 < knots.size() && width_after(last) < break_width * profile.domain.scale_at(knots[last].x);
+         ++last) {
       if (width_after(last) < width_after(narrowest)) narrowest = last;
     }
     const auto cluster = std::span(knots).subspan(first, last - first + 1);
@@ -149,7 +155,9 @@ void mark_breaks_on_knots(Profile& profile) {
   const double typical = typical_magnitude(profile);
   for (std::size_t i = 1; i + 1 < knots.size(); ++i) {
     const double reach = std::min(knots[i].x - knots[i - 1].x, knots[i + 1].x - knots[i].x) / 4;
-    if (!profile.domain.core.contains(knots[i].x) || reach < break_width * profile.domain.scale) continue;
+    if (!profile.domain.core.contains(knots[i].x) ||
+        reach < break_width * profile.domain.scale_at(knots[i].x))
+      continue;
     const CellFit fit = fit_cell(profile, {knots[i].x - reach, knots[i].x + lopsided * reach});
     const double noise = single_precision_noise * std::max(fit.magnitude, typical);
     if (fit.misfit > break_misfit * fit.variation + noise) knots[i].kind = Knot::Kind::rough;

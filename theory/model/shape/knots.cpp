@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <deque>
 
+#include "theory/model/shape/cells.hpp"
 #include "theory/model/shape/locate.hpp"
 #include "theory/model/shape/panel.hpp"
 
@@ -30,8 +32,15 @@ constexpr std::size_t most_crossings_per_knot = 10;
 constexpr double touch_depth = 1e-6;
 constexpr double touch_distance = 1e-4;
 
-/// f at the probes of every cell, and at the knots themselves if asked, ascending and without NaNs.
-std::vector<Point> sample_cells(const Profile& profile, const Function& f, bool with_knots) {
+/// A polynomial follows a cell if its last coefficients are this small a share of the others.
+constexpr double followed_tail = 1e-6;
+/// The slope of a polynomial must clear 0 by this factor, or its rounding might hide a turn at an end.
+constexpr double slope_margin = 1.1;
+
+/// f at the probes of every cell, at the ascending `more`, and at the knots themselves if asked. Ascending
+/// and without NaNs.
+std::vector<Point> sample_cells(const Profile& profile, const Function& f, bool with_knots,
+                                const std::vector<double>& more) {
   std::vector<double> x;
   for (std::size_t i = 0; i < profile.knots.size(); ++i) {
     if (with_knots) x.push_back(profile.knots[i].x);
@@ -39,6 +48,8 @@ std::vector<Point> sample_cells(const Profile& profile, const Function& f, bool 
     const auto probes = probes_of(profile, profile.knots[i].x, profile.knots[i + 1].x);
     x.insert(x.end(), probes.begin(), probes.end());
   }
+  const auto first_added = x.insert(x.end(), more.begin(), more.end());
+  std::ranges::inplace_merge(x, first_added);
   std::vector<double> value(x.size());
   f.evaluate(x, value);
   std::vector<Point> points;
@@ -79,6 +90,52 @@ std::vector<double> levels_between(Guard::Kind kind, double a, double b) {
   return levels;
 }
 
+/// Whether a guard's argument, given by its Legendre coefficients on a cell, may turn near one of its levels.
+/// No Legendre polynomial exceeds 1, nor its slope n (n + 1) / 2.
+bool may_turn_at_level(Guard::Kind kind, const PanelValues& coefficients, double swing) {
+  double bend = 0;
+  for (int n = 2; n < panel_order; ++n) bend += 0.5 * n * (n + 1) * std::abs(coefficients[n]);
+  if (std::abs(coefficients[1]) > slope_margin * bend) return false;
+  if (kind == Guard::Kind::fast_change && 2 * swing < slow_passage) return false;
+  const Interval values{coefficients[0] - swing, coefficients[0] + swing};
+  return std::ranges::any_of(levels_between(kind, values.lower, values.upper),
+                             [&](double level) { return values.contains(level); });
+}
+
+/// Ascending points that cut the core's cells until the guard's argument is monotone on each part, or stays
+/// clear of its levels. Without them it could pass a level and return between two probes, as sin(50 x) and a
+/// cubic with close roots do. A pole needs none: its flanks are wide, and the function itself shows them.
+std::vector<double> cuts_between_turns(const Profile& profile, const Guard& guard) {
+  struct Part {
+    Interval span;
+    bool was_followed = false;  ///< by a polynomial, as a larger cell
+  };
+  std::vector<double> cuts;
+  if (guard.kind == Guard::Kind::pole) return cuts;
+  std::deque<Part> open;
+  const std::vector<double> edges = profile.edges_within(profile.domain.core);
+  for (std::size_t i = 1; i < edges.size(); ++i) open.push_back({{edges[i - 1], edges[i]}});
+  for (; !open.empty() && cuts.size() < most_crossings_per_knot * profile.effort.most_knots;
+       open.pop_front()) {
+    const auto [span, was_followed] = open.front();
+    const double middle = (span.lower + span.upper) / 2;
+    if (span.width() < 4 * profile.rounding_at(middle)) continue;
+    PanelValues values{};
+    guard.argument.evaluate(nodes_on(span.lower, span.upper), values);
+    const PanelValues coefficients = multiply(legendre().to_legendre, values);
+    double swing = 0;
+    for (int n = 1; n < panel_order; ++n) swing += std::abs(coefficients[n]);
+    const bool is_followed = legendre_tail(values) < followed_tail * swing;
+    const bool is_rounding =
+        !(swing > least_turn * std::abs(coefficients[0])) || (was_followed && !is_followed);
+    if (is_rounding || std::isinf(swing) || !may_turn_at_level(guard.kind, coefficients, swing)) continue;
+    cuts.push_back(middle);
+    open.insert(open.end(), {{{span.lower, middle}, is_followed}, {{middle, span.upper}, is_followed}});
+  }
+  std::ranges::sort(cuts);
+  return cuts;
+}
+
 /// Where g only touches zero, as x^2 does, it never changes sign.
 bool touches_zero(const Function& g, double x, double scale) {
   const double at = std::abs(g(x));
@@ -91,7 +148,7 @@ constexpr double extremum_precision = 1e-7;  // of its place, as find_minimum le
 /// The place where g touches zero near x, to rounding. Only from there does a pole look like one.
 double touching_point(const Profile& profile, const Function& g, double x) {
   const auto size = [&](double at) { return std::abs(g(at)); };
-  for (double reach = extremum_precision * std::max(std::abs(x), profile.domain.scale);
+  for (double reach = extremum_precision * std::max(std::abs(x), profile.domain.scale_at(x));
        reach > profile.rounding_at(x) && size(x) > 0; reach *= extremum_precision) {
     const Point closer = find_minimum(size, x - reach, x + reach);
     if (closer.value < size(x)) x = closer.x;
@@ -136,15 +193,18 @@ void insert_knots(Profile& profile, std::vector<Knot> more) {
   }
 }
 
-void add_extrema(Profile& profile, const Function& f, Knot::Kind kind) {
-  const std::vector<Point> points = sample_cells(profile, f, false);
+void add_extrema(Profile& profile, const Function& f, Knot::Kind kind,
+                 const std::vector<double>& more_probes) {
+  const std::vector<Point> points = sample_cells(profile, f, false, more_probes);
   std::vector<double> sizes;
   for (const Point& point : points) {
     if (profile.domain.core.contains(point.x)) sizes.push_back(std::abs(point.value));
   }
   if (sizes.empty()) return;
   std::ranges::nth_element(sizes, sizes.begin() + sizes.size() / 2);
-  const double typical = sizes[sizes.size() / 2];
+  // Most of the core is far out, where a fast growth would make any turn in the bulk look like rounding.
+  const double central = central_magnitudes({.function = f, .domain = profile.domain}).back();
+  const double typical = std::min(sizes[sizes.size() / 2], central > 0 ? central : HUGE_VAL);
 
   std::vector<Knot> found;
   std::size_t top = 0;
@@ -166,8 +226,9 @@ void add_extrema(Profile& profile, const Function& f, Knot::Kind kind) {
 void add_guard(Profile& profile, const Guard& guard) {
   const Function& g = guard.argument;
   const Knot::Kind kind = guard.kind == Guard::Kind::fast_change ? Knot::Kind::plain : Knot::Kind::rough;
-  add_extrema(profile, g, Knot::Kind::plain);
-  const std::vector<Point> points = sample_cells(profile, g, true);
+  const std::vector<double> cuts = cuts_between_turns(profile, guard);
+  add_extrema(profile, g, Knot::Kind::plain, cuts);
+  const std::vector<Point> points = sample_cells(profile, g, true, cuts);
   std::vector<Knot> found;
   for (std::size_t i = 1;
        i < points.size() && found.size() < most_crossings_per_knot * profile.effort.most_knots; ++i) {
@@ -180,17 +241,18 @@ void add_guard(Profile& profile, const Guard& guard) {
     for (const double level : levels_between(guard.kind, a.value, b.value)) {
       const int start = side_of(a.value, level);
       if (start == side_of(b.value, level)) continue;
-      found.push_back({find_switch([&](double x) { return side_of(g(x), level) == start; }, a.x, b.x), kind});
+      const auto is_before = [&](double x) { return side_of(g(x), level) == start; };
+      found.push_back({find_switch(is_before, a.x, b.x, profile.rounding_at(0) / 8), kind});
     }
   }
   if (guard.kind == Guard::Kind::pole) {
     std::vector<double> touched;
     for (const Knot& knot : profile.knots) {
-      if (touches_zero(g, knot.x, profile.domain.scale))
+      if (touches_zero(g, knot.x, profile.domain.scale_at(knot.x)))
         touched.push_back(touching_point(profile, g, knot.x));
     }
     for (const double x : touched) {  // it takes the place of the knot that came near
-      const double reach = extremum_precision * std::max(std::abs(x), profile.domain.scale);
+      const double reach = extremum_precision * std::max(std::abs(x), profile.domain.scale_at(x));
       std::erase_if(profile.knots,
                     [=, ends = Interval{profile.knots.front().x, profile.knots.back().x}](const Knot& knot) {
                       return knot.kind == Knot::Kind::plain && std::abs(knot.x - x) < reach &&

@@ -11,7 +11,9 @@ namespace rhochi::detail {
 void insert_knots(Profile& profile, std::vector<Knot> more);
 
 /// The local extrema of f that sampling between the profile's knots shows, as knots of the given kind.
-void add_extrema(Profile& profile, const Function& f, Knot::Kind kind);
+/// `more_probes` are ascending.
+void add_extrema(Profile& profile, const Function& f, Knot::Kind kind,
+                 const std::vector<double>& more_probes = {});
 
 /// The points where the guard's argument passes the levels that matter for its kind.
 void add_guard(Profile& profile, const Guard& guard);

@@ -7,10 +7,10 @@
 
 namespace rhochi::detail {
 
-double find_switch(const std::function<bool(double)>& is_like_a, double a, double b) {
+double find_switch(const std::function<bool(double)>& is_like_a, double a, double b, double precision) {
   // Beside zero, doubles are so dense that the ends would take a thousand halvings to meet.
   constexpr int most_halvings = 80;
-  for (int step = 0; step < most_halvings; ++step) {
+  for (int step = 0; step < most_halvings || std::abs(b - a) > precision; ++step) {
     const double middle = (a + b) / 2;
     if (middle == a || middle == b) break;
     (is_like_a(middle) ? a : b) = middle;

@@ -16,9 +16,13 @@ constexpr double outer_reach = 1e4;
 /// In scales. A Gaussian law has 1e-33 of its mass further out.
 constexpr double even_reach = 12;
 
-/// Even steps over the bulk of the law, then doubling ones; and the declared breaks.
+/// Between the seeds towards 0. The probes of a cell are then within a factor 2 of each other.
+constexpr double small_seed_ratio = 16;
+
+/// Even steps over the bulk of the law, then doubling ones; shrinking ones towards its small values; and the
+/// declared breaks.
 void seed_knots(Profile& profile) {
-  const auto& [whole, core, centre, scale] = profile.domain;
+  const auto& [whole, core, centre, scale, least_scale] = profile.domain;
   const double far = outer_reach * std::max({1.0, std::abs(core.lower), std::abs(core.upper)});
   const Interval span{std::isfinite(whole.lower) ? whole.lower : -far,
                       std::isfinite(whole.upper) ? whole.upper : far};
@@ -29,6 +33,8 @@ void seed_knots(Profile& profile) {
     seeds.insert(seeds.end(), {{centre - distance}, {centre + distance}});
     distance += distance < even_reach * scale ? step : distance;
   }
+  for (double x = least_scale; x > 0 && x < scale; x *= small_seed_ratio)
+    seeds.insert(seeds.end(), {{-x}, {x}});
   for (const double x : profile.function.definition().break_points) seeds.push_back({x, Knot::Kind::rough});
   insert_knots(profile, std::move(seeds));
 }
@@ -48,7 +54,9 @@ Profile make_profile(const Function& function, const Domain& domain, ProfileEffo
   return profile;
 }
 
-double Profile::rounding_at(double x) const { return place_rounding * std::max(std::abs(x), domain.scale); }
+double Profile::rounding_at(double x) const {
+  return place_rounding * std::max(std::abs(x), domain.scale_at(x));
+}
 
 bool Profile::is_rough() const {
   return std::ranges::any_of(knots, [&](const Knot& knot) {

@@ -4,6 +4,8 @@
 // The theory and the simulation both learn from here where h is rough.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <string_view>
 #include <vector>
 
@@ -25,6 +27,13 @@ struct Domain {
   Interval core;      ///< where it does fall; the function is resolved only here
   double centre = 0;  ///< of the argument's law
   double scale = 1;   ///< of the argument's law
+  /// Of its values near 0, if the law spans many orders of magnitude, as that of y^24 or exp(4 y) does.
+  double least_scale = HUGE_VAL;
+
+  /// The size beside which a distance from x is small.
+  [[nodiscard]] double scale_at(double x) const {
+    return std::min(scale, std::max(std::abs(x), least_scale));
+  }
 };
 
 /// How hard to look. The theory integrates over every knot, often in several dimensions, so it takes few.

@@ -19,7 +19,7 @@ constexpr double finite_reach = 3;
 }  // namespace
 
 void refuse_nan(const Profile& profile, Interval range, std::string_view role, std::string_view argument) {
-  const auto& [whole, core, centre, scale] = profile.domain;
+  const auto& [whole, core, centre, scale, least_scale] = profile.domain;
   // Far outside the core a NaN is taken for overflow, as in exp(x)/(1 + exp(x)).
   range = {std::max(range.lower, core.lower - core.width() / 4),
            std::min(range.upper, core.upper + core.width() / 4)};
