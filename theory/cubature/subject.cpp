@@ -44,7 +44,7 @@ Subject subject_of(const Link& link, int fields, bool has_sectors) {
 
 std::vector<double> own_edges(const Subject& subject, std::size_t cells) {
   const std::vector<double>& sloped = subject.sloped;
-  const auto& [whole, core, centre, scale] = subject.outputs.domain;
+  const auto& [whole, core, centre, scale, least_scale] = subject.outputs.domain;
   std::vector<double> edges{core.lower, core.upper};
   const std::size_t stride = sloped.size() / cells + 1;
   for (std::size_t rank = 0; rank < sloped.size(); rank += stride) edges.push_back(sloped[rank]);
