@@ -2,10 +2,10 @@ rhochi_library(theory FOLDERS theory SOURCES
   numerics/fourier.cpp numerics/gauss.cpp numerics/newton.cpp numerics/pieces.cpp
   numerics/search.cpp
   law/committee.cpp law/compressed_law.cpp law/density_law.cpp law/law.cpp law/slope.cpp law/unit.cpp
-  law/unit_law.cpp
+  law/small_values.cpp law/unit_law.cpp
   law/bandwidth.cpp law/column_law.cpp law/grid_law.cpp law/mixture.cpp law/overlap_law.cpp law/shared_field.cpp
   law/column_nodes.cpp law/conditional_sum.cpp law/weighted_committee.cpp law/weighted_law.cpp
-  teacher/overlapping_units.cpp teacher/sum_nodes.cpp teacher/weighted_units.cpp
+  teacher/lattice_blur.cpp teacher/overlapping_units.cpp teacher/sum_nodes.cpp teacher/weighted_units.cpp
   law/direct_vote_law.cpp law/fourier_vote_law.cpp law/running_field.cpp law/vote_law.cpp law/vote_series.cpp
   cubature/active_directions.cpp cubature/as_committee.cpp cubature/cell_channel.cpp cubature/cell_nodes.cpp
   cubature/cells.cpp cubature/crossings.cpp cubature/cubature.cpp cubature/joined_cells.cpp cubature/lines.cpp

@@ -24,4 +24,5 @@ rhochi_test(teacher_bounds
   LIBRARIES rhochi::theory fmt::fmt)
 target_compile_options(test_teacher_bounds PRIVATE -O3)  # the second method does half of the work
 rhochi_test(free_energy SOURCES free_energy_test.cpp LIBRARIES rhochi::theory GSL::gsl)
-rhochi_test(committees SOURCES committees_test.cpp committee_bounds_test.cpp LIBRARIES rhochi::theory fmt::fmt GSL::gsl)
+rhochi_test(committees SOURCES committees_test.cpp committee_bounds_test.cpp wide_range_test.cpp
+  LIBRARIES rhochi::theory fmt::fmt GSL::gsl)

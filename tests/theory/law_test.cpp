@@ -38,6 +38,25 @@ TEST_CASE("a window of width 1e-4 is found however it is written") {
   }
 }
 
+TEST_CASE("every window is found if an argument turns several times between two probes") {
+  CHECK(breaks_of(parse_formula("(x-2.3)*(x-2.301)*(x-2.302)*(x-2.303) < 0")).size() == 4);
+  const std::vector<double> roots = breaks_of(parse_formula("x^3 - 6.93*x^2 + 16.0082*x - 12.32616 > 0"));
+  REQUIRE(roots.size() == 3);
+  for (int i = 0; i < 3; ++i) CHECK(roots[i] == near(2.3 + 0.01 * i, 1e-9));
+  // 319 periods have their peak where the field falls.
+  const std::vector<double> ends = breaks_of(parse_formula("cos(50*x) > 0.9999"));
+  CHECK(std::ranges::count_if(ends, [](double x) { return field_domain.core.contains(x); }) == 2 * 319);
+}
+
+TEST_CASE("a callable's window is found if it is a tenth of a deviation wide") {
+  for (int i = 0; i < 100; ++i) {
+    const double left = -12 + 0.239 * i;
+    CAPTURE(left);
+    CHECK(breaks_of([=](double x) { return std::tanh(x) + (left < x && x < left + 0.1 ? 1 : 0); }).size() ==
+          2);
+  }
+}
+
 TEST_CASE("a callable's undeclared kink and jump are found") {
   const std::vector<double> breaks =
       breaks_of([](double x) { return std::abs(x - 0.3) + (x > 1.7 ? 1 : 0); });

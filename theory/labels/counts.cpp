@@ -129,7 +129,7 @@ Channel count_channel(Channel channel, const Request& asked, const Request& requ
 Teacher with_poisson(const Teacher& inner) {
   const Domain& mean = inner.outputs.domain;
   const Interval means = inner.outputs.values.hull();
-  if (means.lower < -mean_rounding_share * mean.scale) {
+  if (means.lower < -mean_rounding_share * mean.scale_at(1)) {
     throw InputError(fmt::format(
         "channel = poisson: the teacher's output is the mean of a count, but it can be negative ({}). Try a "
         "square, exp(...) or max(..., 0)",
@@ -150,7 +150,8 @@ Teacher with_poisson(const Teacher& inner) {
   };
   const double centre = std::max(mean.centre, 0.0);
   return {{.values = means.upper > 0 ? ValueSet{.intervals = {counts}} : ValueSet{{0}},
-           .domain = {counts, kernel.around(mean.core), centre, std::hypot(mean.scale, std::sqrt(centre))},
+           .domain = {counts, kernel.around(mean.core), centre, std::hypot(mean.scale, std::sqrt(centre)),
+                      std::max(mean.least_scale, 1.0)},
            .is_count = means.upper > 0},
           methods,
           inner.embed};

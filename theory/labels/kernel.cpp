@@ -15,6 +15,9 @@ constexpr double widest_direct_range = 256;  // of tau: some sixty panels
 constexpr double widest_cell = 4.8;          // 16 nodes integrate a Gaussian on it to rounding
 constexpr double widest_narrow_panel = 2;    // there the kernel is a polynomial to rounding
 constexpr double seam_reach = 6.5;  // 4e-11 of the small jump between two panels' polynomials lies beyond
+/// A rough output may be all of F, as for F = (x == n). Every level would miss the same tail, so that must be
+/// below rounding: 2e-17.
+constexpr double rough_output_reach = 8.5;
 
 constexpr int finest_kernel_level = 4;
 constexpr double beyond_kernel = 4e-33;
@@ -90,8 +93,8 @@ Request output_request(const LabelKernel& kernel, const Domain& output, const Re
   ValueSet steep;
   for (const double x : request.rough_outputs) {
     const double widths = kernel.to_widths(x);
-    steep.intervals.push_back(
-        {std::max(widths - seam_reach, range.lower), std::min(widths + seam_reach, range.upper)});
+    steep.intervals.push_back({std::max(widths - rough_output_reach, range.lower),
+                               std::min(widths + rough_output_reach, range.upper)});
   }
   if (is_wide) steep.intervals = {range};
   steep.tidy();

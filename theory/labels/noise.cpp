@@ -67,13 +67,13 @@ Teacher with_noise(const Teacher& inner, double deviation) {
       return std::move(spread).onto(rule);
     });
   };
-  return {
-      {.values = {.intervals = {everywhere}},
-       .domain = {everywhere, kernel.around(output.core), output.centre, std::hypot(output.scale, deviation)},
-       .variation = inner.outputs.variation,
-       .remark = inner.outputs.remark},
-      methods,
-      inner.embed};
+  return {{.values = {.intervals = {everywhere}},
+           .domain = {everywhere, kernel.around(output.core), output.centre,
+                      std::hypot(output.scale, deviation), std::max(output.least_scale, deviation)},
+           .variation = inner.outputs.variation,
+           .remark = inner.outputs.remark},
+          methods,
+          inner.embed};
 }
 
 }  // namespace rhochi::detail

@@ -80,6 +80,7 @@ std::optional<std::string> LargeKLimit::obstacle_in_teacher() const {
   if (model_.task != Task::regression) return "there is a large-K formula for regression only";
   if (sector_of(model_) != Sector::difference)
     return "there is a large-K formula for the difference sector only, which needs K > 1";
+  if (committee_.unit.has_remote_variance) return std::string(remote_variance);
   if (std::abs(committee_.unit.mean) > symmetry_rounding * committee_.unit.scale())
     return "<h> is not 0, so the output drifts as sqrt(K) and has no limit; subtract the mean from the "
            "activation";

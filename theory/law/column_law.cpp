@@ -179,7 +179,8 @@ void fill_densities(const Expanded& a, const Expanded& b, std::span<const Produc
   }
 }
 
-void fill_atoms(const ColumnLaw& a, const ColumnLaw& b, std::span<const Product> products, ColumnLaw& sum) {
+void fill_atoms(const ColumnLaw& a, const ColumnLaw& b, std::span<const Product> products,
+                const Fineness& fineness, ColumnLaw& sum) {
   const auto first_atom = [](const ColumnLaw& law) { return law.guide.panels.size() * panel_order; };
   const std::vector<Atom>& atoms = sum.guide.atoms;
   std::vector<std::array<std::size_t, 3>> pairs;  // the places in the two parts' columns, and in the sum's
@@ -187,7 +188,8 @@ void fill_atoms(const ColumnLaw& a, const ColumnLaw& b, std::span<const Product>
     for (std::size_t j = 0; j < b.guide.atoms.size(); ++j) {
       // As `tidy_atoms` joined them: to the one before, within rounding. Only a sum next to 0 moves up.
       const double x = a.guide.atoms[i].x + b.guide.atoms[j].x;
-      const double rounding = value_rounding * std::max(sum.guide.deviation, std::abs(x));
+      const double rounding =
+          value_rounding * std::max(fineness.atom_scale(sum.guide.deviation), std::abs(x));
       const auto after = std::ranges::upper_bound(atoms, std::abs(x) < rounding ? 0 : x, {}, &Atom::x);
       if (after != atoms.begin() && x - after[-1].x < 2 * rounding)
         pairs.push_back(
@@ -229,7 +231,7 @@ ColumnLaw convolve(const ColumnLaw& a, const ColumnLaw& b, std::span<const Produ
   }
   sum.columns.assign(products.size(), std::vector<double>(nodes + sum.guide.atoms.size()));
   if (nodes > 0) fill_densities(Expanded(a), Expanded(b), products, fineness, sum);
-  fill_atoms(a, b, products, sum);
+  fill_atoms(a, b, products, fineness, sum);
   return sum;
 }
 

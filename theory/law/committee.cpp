@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "theory/law/small_values.hpp"
+
 namespace rhochi::detail {
 
 Committee make_committee(const Model& model) {
@@ -39,7 +41,8 @@ Domain output_domain(const Committee& committee, const ValueSet& outputs) {
           .core = {std::max(whole.lower, centre - bulk + (lowest - unit.mean) / root),
                    std::min(whole.upper, centre + bulk + (highest - unit.mean) / root)},
           .centre = centre,
-          .scale = committee.output_scale()};
+          .scale = committee.output_scale(),
+          .least_scale = least_output_scale(committee)};
 }
 
 }  // namespace rhochi::detail

@@ -5,6 +5,7 @@
 
 #include "theory/interruption.hpp"
 #include "theory/law/bandwidth.hpp"
+#include "theory/law/small_values.hpp"
 #include "theory/law/sum_law.hpp"
 
 namespace rhochi::detail {
@@ -46,7 +47,8 @@ Law saturated_power(Law unit, int count, const Fineness& fineness) {
 }  // namespace
 
 Fineness fineness_for(const OverlappingCommittee& committee, int level) {
-  Fineness fineness = fineness_for(static_cast<const Committee&>(committee), level);
+  Fineness fineness =
+      with_small_values(fineness_for(static_cast<const Committee&>(committee), level), committee, level);
   fineness.negligible =
       1e-24 * std::pow(1e-2, level);  // less deep than for orthogonal units, as z_0 multiplies the cost
   return fineness;

@@ -16,8 +16,6 @@ namespace {
 // Either takes about a second for one convolution.
 constexpr double max_atom_pairs = 1e7;
 constexpr double max_panel_pairs = 1e7;
-/// A noise below this share of h's scale makes the lattice finer, by up to the same factor.
-constexpr double finest_noise = 1e-3;
 
 struct Polynomial {
   const Panel* panel = nullptr;
@@ -206,7 +204,7 @@ Law convolve(const Law& a, const Law& b, const Fineness& fineness) {
   }
   Law sum{.mean = a.mean + b.mean, .deviation = std::hypot(a.deviation, b.deviation)};
   sum.atoms = atom_sums(a.atoms, b.atoms, fineness.negligible);
-  tidy_atoms(sum.atoms, sum.deviation, fineness.negligible);
+  tidy_atoms(sum.atoms, fineness.atom_scale(sum.deviation), fineness.negligible);
   if (a.panels.empty() && b.panels.empty()) return sum;
   sum.singularities = singular_sums(a, b);
   const Interval support{a.support().lower + b.support().lower, a.support().upper + b.support().upper};

@@ -8,13 +8,16 @@ namespace {
 
 // Past these, noise is being followed. The levels then disagree, and the result says so.
 constexpr std::size_t max_refinements = 3000;
+/// A wide panel of a density that is a polynomial, as for erf(x/sqrt(2)), leaves mere rounding in the tails
+/// of the next convolution. So after this many refinements, a misfit of `bulk_rounding` is let pass.
+constexpr std::size_t ordinary_refinements = 100;
+constexpr double bulk_rounding = 1e-14;  // of a density in the bulk
 constexpr std::size_t max_singularities = 400;
 constexpr double harmless_order = 3.9;     // halving copes with a singularity this mild
 constexpr double narrow = 1e-3;            // in standard deviations: the least window of F that is likely
 constexpr double even_mesh_reach = 14;     // in standard deviations; beyond, the first mesh doubles its steps
 constexpr int blur_edges = 5;              // on each side of a blurred singularity, out to where it is gone
 constexpr double largest_rounding = 1e-3;  // of a panel's width: more is no excuse for a misfit
-constexpr double least_relative_width = 1e-15;
 // Densities, times the standard deviation.
 constexpr double least_sharp_density = 1e-4;  // a narrow panel with less is in a tail, and no sign of a peak
 constexpr double least_peak_density = 100;
@@ -40,14 +43,15 @@ std::vector<double> first_mesh(const Law& law, Interval support, const Fineness&
   return tidy_edges(std::move(edges));
 }
 
-bool is_accurate(const Panel& panel, double deviation, const Fineness& fineness) {
+bool is_accurate(const Panel& panel, double deviation, const Fineness& fineness, bool is_noisy) {
   const double density = largest_magnitude(panel.density[mass]);
   if (density == 0) return true;
   // A narrow panel may be as wrong, in probability, as one of the width that a window of F is likely to have.
   const double probability = std::max(density * panel.width, std::min(density * narrow * deviation, narrow));
   const double rounding =
       density * std::min(fineness.rounding * std::max(std::abs(panel.left), std::abs(panel.right())),
-                         largest_rounding * panel.width);
+                         largest_rounding * panel.width) +
+      (is_noisy ? bulk_rounding * panel.width / deviation : 0);
   return std::ranges::all_of(panel.density, [&](const PanelValues& moment) {
     const double misfit = legendre_tail(moment) / (1 + largest_magnitude(moment) / density);
     return misfit * panel.width <= fineness.tolerance * probability + 10 * fineness.negligible + rounding;
@@ -181,7 +185,8 @@ void fit_density(Law& law, Interval support, const Fineness& fineness, const Den
     fit(panel);
     if (fineness.is_indivisible(panel)) {
       for (PanelValues& moment : panel.density) moment.fill(dot(legendre().weight, moment));
-    } else if (!is_accurate(panel, law.deviation, fineness) &&
+    } else if (!is_accurate(panel, law.deviation, fineness,
+                            refinements > ordinary_refinements + edges.size()) &&
                ++refinements < max_refinements + 4 * edges.size()) {
       const double middle = split_point(panel, law, fineness);
       open.insert(open.end(), {{span.lower, middle}, {middle, span.upper}});

@@ -86,8 +86,12 @@ struct Fineness {
   double mesh_step = 0;   ///< of the first mesh, in standard deviations
   double faint = 0;       ///< a singularity below this share of the probability around it is not followed
   double rounding = 0;    ///< relative noise in the places of the probability that a fit collects
+  double least_relative_width = 1e-15;   ///< of a panel that is far from 0 in steps of the lattice
+  double largest_atom_scale = HUGE_VAL;  ///< small atoms stay apart even if rare ones make the deviation huge
 
   [[nodiscard]] double snap(double x) const { return std::round(x / lattice) * lattice; }
+  /// The size whose rounding joins the atoms of a law with this deviation.
+  [[nodiscard]] double atom_scale(double deviation) const { return std::min(deviation, largest_atom_scale); }
   /// Whether the panel is too narrow to split, and so has a constant density.
   [[nodiscard]] bool is_indivisible(const Panel& panel) const;
 };

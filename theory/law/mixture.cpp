@@ -93,7 +93,7 @@ void Mixture::add(Law law) {
 
 Law Mixture::law(const Fineness& fineness) const {
   Law sum{.atoms = atoms_, .mean = spread_.mean, .deviation = spread_.deviation};
-  tidy_atoms(sum.atoms, spread_.deviation, fineness.negligible);
+  tidy_atoms(sum.atoms, fineness.atom_scale(spread_.deviation), fineness.negligible);
   if (densities_.empty()) return sum;
   Interval support{HUGE_VAL, -HUGE_VAL};
   std::map<double, int> sharing;

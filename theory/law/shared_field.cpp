@@ -12,7 +12,8 @@ namespace {
 
 constexpr double most_shared_nodes = 1e5;  // about a minute
 constexpr double widest_shared_panel = 2.5;
-constexpr double negligible_in_moments = 1e-40;  // <h^2> is not set by fields beyond 12
+constexpr double negligible_in_moments = 1e-40;  // as a rule, <h^2> is not set by fields beyond 12
+constexpr double negligible_in_remote_moments = 1e-280;
 constexpr double negligible_in_core = 1e-22;
 
 double reach_for(double negligible) { return std::sqrt(-2 * std::log(negligible)); }
@@ -84,11 +85,12 @@ OverlappingCommittee make_overlapping_committee(const Committee& committee, doub
   const Unit& unit = committee.unit;
   Interval core{HUGE_VAL, -HUGE_VAL};
   constexpr int exact_level = 4;
-  for (const Node& shared : shorter_rule(result, negligible_in_moments, 1, exact_level)) {
+  const double negligible = unit.has_remote_variance ? negligible_in_remote_moments : negligible_in_moments;
+  for (const Node& shared : shorter_rule(result, negligible, 1, exact_level)) {
     const Spread field = result.field_given(shared.x);
     const double rarity = std::exp(shared.x * shared.x / 2);
     const Spread value =
-        spread_of(unit_atoms(unit, field, std::min(negligible_in_moments * rarity, negligible_in_core), 1.5));
+        spread_of(unit_atoms(unit, field, std::min(negligible * rarity, negligible_in_core), 1.5));
     result.covariance += shared.weight * std::pow(value.mean - unit.mean, 2);
     if (negligible_in_core * rarity > 0.1) continue;
     const Interval lone = range_of(unit_atoms(unit, field, negligible_in_core * rarity, HUGE_VAL));

@@ -11,6 +11,9 @@ namespace rhochi::detail {
 inline constexpr int compressed_levels = 5;
 inline constexpr int density_levels = 4;
 
+/// A noise below this share of h's scale makes the lattice finer, by up to the same factor.
+inline constexpr double finest_noise = 1e-3;
+
 /// The probability below which a compression drops a panel.
 inline double compression_cutoff(int level) { return 1e-22 * std::pow(1e-3, level); }
 

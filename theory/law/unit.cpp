@@ -15,20 +15,47 @@ constexpr double slope_rounding = 1e-12;
 constexpr double deviation_rounding = 1e-13;
 // The fringe: fields beyond this, or panels narrower than this. It may hold this share of the variance.
 constexpr double fringe_field = 12;
+/// An h that grows too fast for that is averaged as far as the fields' density is a double.
+constexpr double remote_cutoff = 37;
+constexpr double remote_fringe_field = 35;
 constexpr double fringe_width = 1e-13;
 constexpr double largest_fringe = 1e-8;
 constexpr double constant_variance = 1e-20;   // of <|h|>^2: the rounding of a constant h
+constexpr double usual_margin = 100;          // over the upper quartile of |h|; x^9 stays within it
 constexpr double least_checked_node = 1e-14;  // at a rarer one, h may fail to be a number
 
 /// The part of <(h - <h>)^2> that lies far in the tails or hard by a break, where a finite variance has none.
-double fringe_variance(const Unit& unit, const std::vector<Node>& rule, const std::vector<double>& h) {
+double fringe_variance(const Unit& unit, const std::vector<Node>& rule, const std::vector<double>& h,
+                       double from_field) {
   double fringe = 0;
   for (std::size_t i = 0; i < rule.size(); ++i) {
     const bool is_fringe =
-        std::abs(rule[i].x) > fringe_field || rule[i].weight < fringe_width * normal_density(rule[i].x);
+        std::abs(rule[i].x) > from_field || rule[i].weight < fringe_width * normal_density(rule[i].x);
     if (is_fringe) fringe += rule[i].weight * (h[i] - unit.mean) * (h[i] - unit.mean);
   }
   return fringe;
+}
+
+/// Averages over |y| < cutoff, and says whether the variance lies clear of the fringe.
+bool fill_moments(Unit& unit, double cutoff, double from_field) {
+  const std::vector<Node> rule = unit.rule(cutoff, 1);
+  const std::vector<double> h = unit.activations_at(rule);
+  unit.mean = unit.slope = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < rule.size(); ++i) {
+    unit.mean += rule[i].weight * h[i];
+    size += rule[i].weight * std::abs(h[i]);
+  }
+  if (std::abs(unit.mean) < mean_rounding * size) unit.mean = 0;
+  double variance = 0;
+  for (std::size_t i = 0; i < rule.size(); ++i) {
+    variance += rule[i].weight * (h[i] - unit.mean) * (h[i] - unit.mean);
+    unit.slope += rule[i].weight * rule[i].x * (h[i] - unit.mean);
+  }
+  unit.deviation = std::sqrt(variance);
+  if (std::abs(unit.slope) < slope_rounding * size) unit.slope = 0;
+  return std::isfinite(variance) && fringe_variance(unit, rule, h, from_field) <=
+                                        largest_fringe * (variance + constant_variance * size * size);
 }
 
 }  // namespace
@@ -36,6 +63,10 @@ double fringe_variance(const Unit& unit, const std::vector<Node>& rule, const st
 double Unit::scale() const {
   if (deviation > deviation_rounding * std::abs(mean)) return deviation;
   return mean != 0 ? std::abs(mean) : 1;
+}
+
+double Unit::usual_scale() const {
+  return profile.ordinary_size > 0 ? std::min(scale(), usual_margin * profile.ordinary_size) : scale();
 }
 
 bool Unit::is_scale_free() const {
@@ -101,23 +132,8 @@ Unit make_unit(const Function& activation) {
     if (std::isinf(piece.start))
       unit.unresolved += unit.profile.rounding_at(piece.span.lower) * normal_density(piece.span.lower);
   }
-  const std::vector<Node> rule = unit.rule(field_cutoff, 1);
-  const std::vector<double> h = unit.activations_at(rule);
-  double size = 0;
-  for (std::size_t i = 0; i < rule.size(); ++i) {
-    unit.mean += rule[i].weight * h[i];
-    size += rule[i].weight * std::abs(h[i]);
-  }
-  if (std::abs(unit.mean) < mean_rounding * size) unit.mean = 0;
-  double variance = 0;
-  for (std::size_t i = 0; i < rule.size(); ++i) {
-    variance += rule[i].weight * (h[i] - unit.mean) * (h[i] - unit.mean);
-    unit.slope += rule[i].weight * rule[i].x * (h[i] - unit.mean);
-  }
-  unit.deviation = std::sqrt(variance);
-  if (std::abs(unit.slope) < slope_rounding * size) unit.slope = 0;
-  if (!std::isfinite(variance) ||
-      fringe_variance(unit, rule, h) > largest_fringe * (variance + constant_variance * size * size)) {
+  unit.has_remote_variance = !fill_moments(unit, field_cutoff, fringe_field);
+  if (unit.has_remote_variance && !fill_moments(unit, remote_cutoff, remote_fringe_field)) {
     throw InputError(
         fmt::format("activation: '{}' has a pole or grows too fast: <h^2> is infinite, or set by fields that "
                     "all but never occur",

@@ -29,11 +29,15 @@ struct Unit {
   double deviation = 0;   ///< sqrt(<h^2> - <h>^2)
   double slope = 0;       ///< <y h>, and exactly 0 if that is mere rounding
   double unresolved = 0;  ///< probability that the rounding of y hides beside a pole of h
+  /// Whether fields beyond 12 add to <h^2>, as for exp(4 x). Then only the moments above reach far enough.
+  bool has_remote_variance = false;
 
   [[nodiscard]] const Function& activation() const { return profile.function; }
   [[nodiscard]] double mean_square() const { return mean * mean + deviation * deviation; }
   /// The size of h's variation, or of h itself if it is constant. Never 0.
   [[nodiscard]] double scale() const;
+  /// The same, but not far above h's usual values if rare ones set its variance.
+  [[nodiscard]] double usual_scale() const;
 
   /// Whether h(s x) = h(x) for all s > 0, as for sign(x).
   [[nodiscard]] bool is_scale_free() const;
@@ -52,6 +56,10 @@ struct Unit {
 
 /// Throws InputError if h is NaN or has no finite variance.
 Unit make_unit(const Function& activation);
+
+/// Why a method that needs <h^2> cannot take a unit that `has_remote_variance`.
+inline constexpr std::string_view remote_variance =
+    "the activation grows so fast that fields which all but never occur set <h^2>";
 
 /// The unit a h(x), for an output weight a other than 0.
 Unit weighted_unit(Unit unit, double weight);

@@ -78,10 +78,10 @@ Law unit_law(const Unit& unit, Spread field, Spread value, const Fineness& finen
     law.singularities.insert(law.singularities.end(), {end_at(range.lower, 1), end_at(range.upper, -1)});
     support = {std::min(support.lower, range.lower), std::max(support.upper, range.upper)};
   }
-  tidy_atoms(law.atoms, unit.scale(), 0);
+  tidy_atoms(law.atoms, unit.usual_scale(), 0);
   if (slopes.empty()) return law;
   Fineness with_rounding = fineness;
-  with_rounding.rounding = projection_rounding;
+  with_rounding.rounding = std::max(fineness.rounding, projection_rounding);
   with_rounding.negligible = std::max(fineness.negligible, unit.unresolved);
   fit_density(law, support, with_rounding, [&](Panel& panel) {
     for (const Slope& slope : slopes) project(unit, field, slope, lattice_range(slope, fineness), panel);

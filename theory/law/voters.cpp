@@ -1,7 +1,10 @@
 #include "theory/law/voters.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "theory/model/errors.hpp"
 #include "theory/numerics/search.hpp"
 
 namespace rhochi::detail {
@@ -57,6 +60,8 @@ Voters make_voters(const Committee& committee, double overlap) {
   }
   // Units of one sign tie only if all are silent, so how loud the others are does not matter.
   if (has_one_sign) voters.committee.unit = make_unit(sign_of(committee.unit.activation()));
+  if (voters.committee.unit.has_remote_variance)
+    throw InputError(fmt::format("the theory cannot follow this vote: {}", remote_variance));
   voters.overlap = overlap;
   if (overlap != 0) return voters;  // the bound needs independent units
   find_tilt(voters, voters.committee.unit.scale());

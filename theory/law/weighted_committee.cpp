@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "theory/law/committee.hpp"
 #include "theory/law/grid_law.hpp"
+#include "theory/law/small_values.hpp"
 
 namespace rhochi::detail {
 namespace {
@@ -33,6 +33,10 @@ Interval WeightedCommittee::sum_hull() const {
     hull = {hull.lower + part.lower, hull.upper + part.upper};
   }
   return hull;
+}
+
+Committee WeightedCommittee::with_largest_weight() const {
+  return {weighted_unit(unit, groups[0].weight), size, noise};
 }
 
 double WeightedCommittee::column_count() const {
@@ -79,7 +83,8 @@ Domain output_domain(const WeightedCommittee& committee, const ValueSet& outputs
           .core = {std::max(whole.lower, (bulk.lower + lone.lower) / root),
                    std::min(whole.upper, (bulk.upper + lone.upper) / root)},
           .centre = sum.mean / root,
-          .scale = sum.deviation / root};
+          .scale = sum.deviation / root,
+          .least_scale = least_output_scale(committee.with_largest_weight())};
 }
 
 }  // namespace rhochi::detail

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "theory/law/unit.hpp"
+#include "theory/law/committee.hpp"
 
 namespace rhochi::detail {
 
@@ -26,6 +26,8 @@ struct WeightedCommittee {
   /// Its deviation is never 0.
   [[nodiscard]] Spread sum_spread() const;
   [[nodiscard]] Interval sum_hull() const;
+  /// The committee whose units all have that weight.
+  [[nodiscard]] Committee with_largest_weight() const;
   /// How many weighted laws the channel is made from.
   [[nodiscard]] double column_count() const;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "theory/interruption.hpp"
+#include "theory/law/small_values.hpp"
 #include "theory/law/sum_law.hpp"
 
 namespace rhochi::detail {
@@ -119,7 +120,9 @@ Fineness fineness_for(const WeightedCommittee& committee, int level) {
   for (const UnitGroup& group : committee.groups) {
     if (group.weight != 0) smallest = std::min(smallest, std::abs(group.weight) * committee.unit.scale());
   }
-  return fineness_for(std::abs(committee.groups[0].weight) * committee.unit.scale(), smallest, level);
+  return with_small_values(
+      fineness_for(std::abs(committee.groups[0].weight) * committee.unit.scale(), smallest, level),
+      committee.with_largest_weight(), level);
 }
 
 WeightedNodes fitted_nodes(const WeightedCommittee& committee, const Fineness& fineness,

@@ -4,7 +4,9 @@
 
 #include "theory/channel/kept.hpp"
 #include "theory/law/overlap_law.hpp"
+#include "theory/law/small_values.hpp"
 #include "theory/law/sum_law.hpp"
+#include "theory/teacher/lattice_blur.hpp"
 #include "theory/teacher/sectors.hpp"
 #include "theory/teacher/sum_nodes.hpp"
 
@@ -51,9 +53,12 @@ Channel overlap_channel(const OverlappingCommittee& committee, const Request& re
   } else {
     nodes.add(sum.law.panels, breaks);
   }
-  return finish_overlap(
-      committee, nodes, sum,
-      density_floors(request, committee.unit, committee.size, fineness_for(committee, level), sum.is_fitted));
+  const Fineness fineness = fineness_for(committee, level);
+  Channel channel =
+      finish_overlap(committee, nodes, sum,
+                     density_floors(request, committee.unit, committee.size, fineness, sum.is_fitted));
+  allow_for_lattice(channel, request, fineness, committee.size);
+  return channel;
 }
 
 }  // namespace
@@ -67,7 +72,8 @@ Teacher overlapping_teacher(const Committee& orthogonal, double overlap) {
   const Domain domain{values.hull(),
                       {committee->sum_core.lower / root, committee->sum_core.upper / root},
                       sum.mean / root,
-                      sum.deviation / root};
+                      sum.deviation / root,
+                      least_output_scale(orthogonal)};
   const auto methods = [committee, is_discrete = values.is_discrete(),
                         gentle = Kept<std::optional<Channel>>()](const Request& request) {
     const auto tolerance = [](int /*level*/) { return density_tolerance; };

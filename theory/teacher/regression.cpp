@@ -1,9 +1,12 @@
 #include "theory/teacher/regression.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "theory/law/slope.hpp"
+#include "theory/law/small_values.hpp"
 #include "theory/law/sum_law.hpp"
+#include "theory/teacher/lattice_blur.hpp"
 #include "theory/teacher/sum_nodes.hpp"
 
 namespace rhochi::detail {
@@ -25,11 +28,13 @@ std::optional<Channel> compressed_channel(const Committee& committee, int level)
 Channel density_channel(const Committee& committee, const Request& request, const Kept<Law>& laws,
                         int level) {
   SumNodes nodes(committee);
-  const Fineness fineness = fineness_for(committee, level);
+  const Fineness fineness = with_small_values(fineness_for(committee, level), committee, level);
   const Law& law = laws.at(level, [&] { return density_law(committee, fineness); });
   nodes.add(law.panels, sum_breaks(request, committee.size, level));
-  return nodes.finish(law.atoms,
-                      density_floors(request, committee.unit, committee.size, fineness, !law.panels.empty()));
+  Channel channel = nodes.finish(
+      law.atoms, density_floors(request, committee.unit, committee.size, fineness, !law.panels.empty()));
+  allow_for_lattice(channel, request, fineness, committee.size);
+  return channel;
 }
 
 /// On a piece where h rises or falls: its knots, and the fields at which tau meets a break.
@@ -61,8 +66,22 @@ Channel field_channel(const Committee& committee, const Request& request, int le
     const std::vector<double> h = unit.activations_at(rule);
     for (std::size_t i = 0; i < rule.size(); ++i) nodes.add(h[i], unit_moments(rule[i].x, rule[i].weight));
   }
-  tidy_atoms(atoms, unit.scale(), 0);  // flat pieces at one height are one output
+  // Flat pieces at one height are one output. The least ones of exp(4 round(x)) are no rounding of 0.
+  const bool has_tiny_heights = unit.usual_scale() < unit.scale() && unit.values.hull().lower >= 0;
+  tidy_atoms(atoms, has_tiny_heights ? std::numeric_limits<double>::min() : unit.usual_scale(), 0);
   return nodes.finish(atoms, {.unseen = std::erfc(field_cutoff / std::numbers::sqrt2)});
+}
+
+/// Whether two pieces of h take the same values, beyond the rounding of those values and of the pieces' ends.
+bool share_values(const Unit& unit, const Piece& a, const Piece& b) {
+  constexpr double end_rounding = 1e-12;  // in y; a callable's break is placed no better
+  const Interval shared{std::max(std::min(a.start, a.end), std::min(b.start, b.end)),
+                        std::min(std::max(a.start, a.end), std::max(b.start, b.end))};
+  if (!(shared.width() > value_rounding * std::abs(shared.lower))) return false;
+  return std::ranges::all_of(std::array{a, b}, [&](const Piece& piece) {
+    const Slope slope(unit, piece);
+    return std::abs(slope.preimage(shared.upper) - slope.preimage(shared.lower)) > end_rounding;
+  });
 }
 
 }  // namespace
@@ -98,7 +117,8 @@ bool reveals_field_size(const Unit& unit) {
   std::vector<Piece> pieces = pieces_of(unit.profile, field_domain.core);
   std::erase_if(pieces, [](const Piece& piece) { return piece.is_flat; });
   const auto is_even_at = [&](double y) {
-    return std::abs(unit.activation()(y) - unit.activation()(-y)) < value_rounding * unit.scale();
+    const double h = unit.activation()(y);
+    return std::abs(h - unit.activation()(-y)) < value_rounding * std::max(unit.usual_scale(), std::abs(h));
   };
   const auto is_mirrored = [&](const Piece& a, const Piece& b) {
     return std::abs(a.span.lower + b.span.upper) + std::abs(a.span.upper + b.span.lower) <
@@ -107,9 +127,7 @@ bool reveals_field_size(const Unit& unit) {
   };
   for (auto a = pieces.begin(); a != pieces.end(); ++a) {
     for (auto b = a + 1; b != pieces.end(); ++b) {
-      const double overlap = std::min(std::max(a->start, a->end), std::max(b->start, b->end)) -
-                             std::max(std::min(a->start, a->end), std::min(b->start, b->end));
-      if (overlap > value_rounding * unit.scale() && !is_mirrored(*a, *b)) return false;
+      if (share_values(unit, *a, *b) && !is_mirrored(*a, *b)) return false;
     }
   }
   return true;

@@ -7,6 +7,7 @@
 #include "theory/law/sum_law.hpp"
 #include "theory/law/weighted_law.hpp"
 #include "theory/model/errors.hpp"
+#include "theory/teacher/lattice_blur.hpp"
 #include "theory/teacher/methods.hpp"
 #include "theory/teacher/sectors.hpp"
 #include "theory/teacher/sum_nodes.hpp"
@@ -146,7 +147,9 @@ class FittedChannels {
         density_floors(request_, committee.unit, committee.size, fineness, nodes.panel_nodes > 0);
     if (nodes.panel_nodes == 0 && !is_listed_ && needs_averages_only(request_))
       gather_atoms(nodes, committee.sum_spread().deviation, breaks, level);
-    return weighted_channel(committee, std::move(nodes), floors);
+    Channel channel = weighted_channel(committee, std::move(nodes), floors);
+    allow_for_lattice(channel, request_, fineness, committee.size);
+    return channel;
   }
 
   SharedCommittee committee_;
