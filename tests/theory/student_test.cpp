@@ -172,12 +172,33 @@ TEST_CASE("the bound on a free student's error holds against a longer search, an
   }
 }
 
+// The least value is from BFGS on a trapezoid rule of step 0.12 over both fields of each pair. Starts of
+// ordinary length all end in 0.0312520 or higher.
+TEST_CASE("the search finds a best student whose long units cancel, and says that it is a search") {
+  constexpr double r = 0.9611475208853233;
+  constexpr double least = 0.0312092894;
+  Model model = committee("silu(x)", {1, 0.5, -1});
+  model.directions = 3;
+  Rows space(4, std::vector<double>(3));
+  space[0] = {r / 1.5, r / 3, -r / 1.5};
+  Generalisation searched(model);
+  const Estimate found = searched.least_error(ReducedSpace{space}).value();
+  CHECK(found.value == near(least, 1e-7));
+  CHECK(found.error > 0.0312520 - least);
+  CHECK(searched.caveat().find("no bound") != std::string_view::npos);
+
+  Generalisation proven(committee("erf(x)", unequal));
+  CHECK(proven.least_error(ReducedSpace{oblique}));
+  CHECK(proven.caveat().empty());
+}
+
 TEST_CASE("where there is no eps_g, the reason is given") {
   std::vector<double> nine(9, 1);
   nine[0] = 2;
   Generalisation votes(committee("erf(x)", nine, {}, Task::classification));
   CHECK(!votes.least_error(ReducedSpace{helmert_space(9, 1, 1)}));
   CHECK(votes.obstacle().find("K = 8") != std::string::npos);
+  CHECK(Generalisation(committee("exp(4*x)", unequal)).obstacle().find("grows so fast") != std::string::npos);
   CHECK(Generalisation(committee("erf(x)", nine)).obstacle().empty());
 }
 

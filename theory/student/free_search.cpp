@@ -14,8 +14,10 @@ using Accuracy = FreeError::Accuracy;
 constexpr double same_error = 1e-11;
 /// For each unit. The rounding of a correlation of 1 is an angle of 2e-8, which a jump turns into as much.
 constexpr double cusp_rounding = 3e-8;
-/// A best minimum this far above the floor leaves room for others.
-constexpr double rugged_height = 1e-3;
+/// Where distinct minima lie this close, a narrow one can hide below them,
+constexpr double close_minima = 1e-3;
+/// and the error covers this depth. The deepest that hops alone have been seen to miss lay 1.8e-4 lower.
+constexpr double missed_depth = 2e-4;
 
 // Shares of the distance to the floor.
 /// Minima this close count as one, which goes into the error. Descents into a cusp are slow.
@@ -29,6 +31,10 @@ constexpr double other_minimum = 0.01;
 /// Once other minima have shown, so many rounds of hops must fail, as far as this share of the work allows.
 constexpr std::size_t rugged_rounds = 5;
 constexpr double rugged_share = 0.25;
+/// The best student may have long units whose growth cancels, as for silu, and hops from a student of
+/// ordinary lengths rarely lead there. So each round ends with restarts from random units this long.
+constexpr std::size_t long_restarts = 8;
+constexpr Interval restart_lengths{2, 3.5};
 /// So many minima of the brief series are descended further.
 constexpr std::size_t most_finalists = 3;
 /// The last descent starts this far from the best student, relatively, and checks that it had converged.
@@ -69,7 +75,8 @@ class FreeSearch {
       nearby.disturb(i, check_distance * nearby.length(i), random_);
     const LocalMinimum check = descent_.from(nearby, final_goal(HUGE_VAL));
     const LocalMinimum& lower = check.value < best.value ? check : best;
-    const double neighbours = is_rugged() ? near_minimum * (lower.value - floor_) : 0;
+    const double neighbours = (has_other_minima_ ? near_minimum * (lower.value - floor_) : 0) +
+                              (has_close_minima_ ? missed_depth * error_.variance() : 0);
     return {lower.student, neighbours + width_at(lower.value) +
                                std::min(check.remaining_gain, best.remaining_gain) +
                                free_safety * std::abs(check.value - best.value)};
@@ -85,10 +92,6 @@ class FreeSearch {
 
   [[nodiscard]] bool is_on_floor() const {
     return std::abs(minima_.front().value - floor_) < same_error * error_.variance();
-  }
-
-  [[nodiscard]] bool is_rugged() const {
-    return has_other_minima_ && minima_.front().value - floor_ > rugged_height * error_.variance();
   }
 
   [[nodiscard]] double width_at(double value) const {
@@ -122,8 +125,10 @@ class FreeSearch {
     if (minima_.empty()) minima_.push_back(found);
     if (!std::isfinite(found.value)) return false;
     const double best = minima_.front().value;
-    has_other_minima_ =
-        has_other_minima_ || std::abs(found.value - best) > other_minimum * std::abs(best - floor_);
+    if (const double gap = std::abs(found.value - best); gap > other_minimum * std::abs(best - floor_)) {
+      has_other_minima_ = true;
+      has_close_minima_ = has_close_minima_ || gap < close_minima * error_.variance();
+    }
     const double width = width_at(found.value);
     const auto twin = std::ranges::find_if(
         minima_, [&](const Candidate& known) { return std::abs(known.value - found.value) < width; });
@@ -137,15 +142,26 @@ class FreeSearch {
     return found.value < best - width;
   }
 
+  UnitVectors long_start() {
+    UnitVectors start{projections_.dimensions, std::vector<double>(projections_.entries.size())};
+    for (std::size_t i = 0; i < error_.teacher().size(); ++i) {
+      const double share = static_cast<double>(random_()) / std::mt19937::max();
+      start.disturb(i, std::lerp(restart_lengths.lower, restart_lengths.upper, share), random_);
+    }
+    return start;
+  }
+
   /// Whether a whole round of hops has failed.
   bool hop() {
     const std::vector<Hop> hops = error_.teacher().hops();
+    const std::size_t round = hops.size() + (error_.unit().is_scale_free() ? 0 : long_restarts);
     for (std::size_t n = 0, failures = 0; !is_on_floor(); ++n) {
-      const bool persists = is_rugged() && descent_.used_share() < rugged_share;
-      if (failures >= (persists ? rugged_rounds : 1) * effort_ * hops.size()) break;
-      if (descent_.used_share() > 1 - FreeDescent::descent_share) return failures >= hops.size();
+      if (failures >= (has_other_minima_ ? rugged_rounds : 1) * effort_ * round) break;
+      if (descent_.used_share() > (failures >= round ? rugged_share : 1 - FreeDescent::descent_share))
+        return failures >= hops.size();
       const UnitVectors start =
-          error_.teacher().after(hops[n % hops.size()], minima_.front().student, random_);
+          n % round < hops.size() ? error_.teacher().after(hops[n % round], minima_.front().student, random_)
+                                  : long_start();
       failures = try_from(start) ? 0 : failures + 1;
     }
     return true;
@@ -171,6 +187,7 @@ class FreeSearch {
   FreeDescent descent_;
   std::vector<Candidate> minima_;  ///< distinct, and ascending
   bool has_other_minima_ = false;
+  bool has_close_minima_ = false;
   std::mt19937 random_{hop_seed};
 };
 
@@ -192,7 +209,8 @@ FreeOptimum least_free_error(const FreeError& error, const ProjectedTeacher& tea
   const double carried = teacher.error * (2 * slope + teacher.error * error.variance());
   return {student,
           {std::max(fine.value, 0.0), quadrature + std::min(doubt, above_floor) + cusps + carried},
-          quadrature};
+          quadrature,
+          doubt >= above_floor};
 }
 
 }  // namespace rhochi::detail

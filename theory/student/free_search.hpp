@@ -13,6 +13,9 @@ struct FreeOptimum {
   /// part is the whole distance to FreeError::floor.
   Estimate error;
   double quadrature_error = 0;
+  /// Whether the error reaches down to the floor. If not, it holds only if the search missed no lower
+  /// minimum.
+  bool reaches_floor = false;
 };
 
 /// `effort` multiplies the work that the search may do, and the rounds that must fail before it ends.

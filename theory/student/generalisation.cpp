@@ -14,6 +14,10 @@
 namespace rhochi::detail {
 namespace {
 
+constexpr std::string_view searched_minimum =
+    "eps_g is the lowest minimum that a search from many starts found, so its error is an estimate and no "
+    "bound.";
+
 std::string student_obstacle(const Model& model) {
   if (!model.link.empty()) return "A link has no second stage, and so no eps_g: that takes a committee.";
   const int most_free = model.task == Task::classification ? max_free_voters : max_weighted_units;
@@ -27,6 +31,8 @@ std::string student_obstacle(const Model& model) {
     return fmt::format("The misclassification rate is sampled, which is done only up to K = {}.",
                        max_sampled_units);
   }
+  if (make_committee(model).unit.has_remote_variance)
+    return fmt::format("There is no eps_g: {}.", remote_variance);
   return {};
 }
 
@@ -91,6 +97,7 @@ std::optional<Estimate> Generalisation::least_error(const ReducedSpace& space) {
   const FreeError& regression = students_->free_error.value();
   const ProjectedTeacher projected = teacher.project(space.projections, space.error);
   const FreeOptimum best = least_free_error(regression, projected);
+  caveat_ = students_->free_votes || !best.reaches_floor ? searched_minimum : "";
   if (students_->free_votes) return students_->free_votes->least(projected, best.student);
   last_relative_error_ = best.quadrature_error / regression.variance();
   return Estimate{teacher.weight_square * best.error.value, teacher.weight_square * best.error.error};

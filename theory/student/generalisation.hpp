@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "theory/model/estimate.hpp"
@@ -42,11 +43,15 @@ class Generalisation {
   /// Why least_error gives nothing; empty if it gives a value.
   [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
 
+  /// A sentence on what the last value's error does not cover; empty if it covers all.
+  [[nodiscard]] std::string_view caveat() const { return caveat_; }
+
  private:
   struct Students;
 
   std::string obstacle_;
   std::unique_ptr<Students> students_;  ///< null if there is an obstacle
+  std::string_view caveat_;
   double last_relative_error_ = 0;
 };
 
