@@ -171,6 +171,7 @@ Curve theory_curve(const Model& model, std::span<const double> loads, const Theo
     } else if (generalisation && obstacle_of(model, pipeline).empty()) {
       point.generalisation_error =
           free_student_error(model, pipeline, *generalisation, refined, delta, curve);
+      add_note(curve.message, std::string(generalisation->caveat()));
     }
     if (!obstacle_of(model, pipeline).empty()) {
       point.overlap = point.chi = point.outlier = std::nullopt;
