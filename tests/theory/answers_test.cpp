@@ -126,12 +126,14 @@ TEST_CASE("a weight that is constant where the output falls has no signal, up to
   for (const auto& [units, activation, weight] : {std::tuple{100, "softplus(x)", "step(x-1)"},
                                                   {1000, "max(x,0)^2", "tanh(x)"},
                                                   {1, "x", "step(x-25)"},
-                                                  {100, "x^2", "min(x^2,2)"}}) {
+                                                  {200, "x^2", "min(x^2,2)"}}) {
     const Threshold result = threshold(model_of(units, activation, weight));
     CHECK(result.status == Status::no_signal);
     CHECK((mentions(result, "constant") && mentions(result, "up to alpha = 1e")));
   }
   CHECK(mentions(threshold(model_of(3, "erf(x)", "step(x-2)")), "at any load"));  // tau < sqrt(3)
+  // With half as many units it converges, to 4 / (K <F e>^2) by an integral over the chi-squared law.
+  CHECK(critical_load(model_of(100, "x^2", "min(x^2,2)")) == near(7.335763443234e50, 1e-9));
 }
 
 TEST_CASE("a constant does not drown a rare variation of the weight") {

@@ -3,6 +3,7 @@
 #include <gsl/gsl_cdf.h>
 
 #include <algorithm>
+#include <array>
 
 #include "theory/law/slope.hpp"
 #include "theory/law/sum_law.hpp"
@@ -10,11 +11,12 @@
 namespace rhochi::detail {
 namespace {
 
-// The probability of the sums that are not told from 0. For x^2, the standard deviation is small enough.
-constexpr double first_step_probability = 1e-4;  // within a step of level 0's lattice
-constexpr double step_probability_ratio = 0.25;  // from level to level
-constexpr double rounded_probability = 1e-7;     // within the rounding of F's breaks
-constexpr double break_place_rounding = 4e-15;   // of the scale, as in a profile
+/// By level, the probability of the sums within a step of 0. At first the usual lattice suffices for x^2. The
+/// last leaves the optimal F nothing to gain there at the default tolerance.
+constexpr std::array<double, compressed_levels> step_probabilities{1e-4, 2.5e-5, 5e-7, 1e-8, 1e-8};
+/// That of the sums within the rounding of F's breaks.
+constexpr double rounded_probability = 1e-7;
+constexpr double break_place_rounding = 4e-15;  // of the scale, as in a profile
 
 /// One unit's small values are at most this likely, however many units there are.
 constexpr double largest_small_share = 0.1;
@@ -104,9 +106,8 @@ Fineness with_small_values(Fineness fineness, const Committee& committee, int le
   if (unit.usual_scale() < unit.scale()) fineness.largest_atom_scale = committee.size * unit.usual_scale();
   const std::vector<Piece> pieces = pieces_of(unit.profile, field_domain.core);
   const double shrinking = fineness_at(level, 1).lattice / fineness_at(0, 1).lattice;
-  double step = std::min(
-      small_sum(committee, pieces, first_step_probability) * shrinking,
-      small_sum(committee, pieces, first_step_probability * std::pow(step_probability_ratio, level)));
+  double step = std::min(small_sum(committee, pieces, step_probabilities[0]) * shrinking,
+                         small_sum(committee, pieces, step_probabilities.at(level)));
   if (step >= fineness.lattice) return fineness;
   const double crowded = crowded_value(unit);
   const double coarsest = std::max(crowded, std::sqrt(committee.size) * committee.noise / finest_noise);
