@@ -164,7 +164,7 @@ void sweep(const Row& row) {
   // Or else the row would pass for want of problems, or of digits.
   CHECK(3 * tally.cases >= row.draws);
   CHECK(4 * tally.sharp >= 3 * (tally.cases - tally.unanswered));
-  CHECK(tally.unanswered <= 1);
+  CHECK(tally.unanswered <= (row.kind == Kind::optimal ? 1 : 0));  // an ideal F can outrun a vote's law
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 // The reported errors against the true ones, over seeded random teachers that independent_teachers.hpp can
-// solve. RHOCHI_SWEEP_SEED draws others, RHOCHI_SWEEP_SIZE multiplies their number, RHOCHI_SWEEP_STRICT
-// asks for the default tolerance everywhere, and RHOCHI_SWEEP_VERBOSE prints each one.
+// solve. RHOCHI_SWEEP_SEED draws others, RHOCHI_SWEEP_SIZE multiplies their number, and
+// RHOCHI_SWEEP_VERBOSE prints each one.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -31,8 +31,6 @@ struct Row {
   std::vector<ShapeFamily> families;
   std::vector<Twist> twists;
   int problems;
-  /// For a cubature in three or more fields, where the default can take half a minute.
-  std::optional<double> tolerance = 1e-3;
 };
 
 struct Case {
@@ -48,7 +46,6 @@ struct Case {
 
 struct Tally {
   int cases = 0;
-  int unanswered = 0;
   int sharp = 0;  ///< those whose independent alpha_c is good to a tenth of the tolerance
   double worst_error = 0;
   double worst_share = 0;  ///< of the reported error, with the independent method's own
@@ -189,7 +186,7 @@ void check_point(const CurvePoint& point, int directions, const Extremes& fine, 
   CHECK(count == fine.outliers.size());
 }
 
-void check_case(const Case& c, std::optional<double> tolerance, Tally& tally) {
+void check_case(const Case& c, Tally& tally) {
   const int units = c.shape.problem.hidden_units;
   const auto first_of = [](const std::vector<double>& loads) { return loads.empty() ? endless : loads[0]; };
   const ModeSolver survey = c.solver(survey_step);
@@ -208,18 +205,16 @@ void check_case(const Case& c, std::optional<double> tolerance, Tally& tally) {
   const std::clock_t start = std::clock();
   const Covariance covariance{c.correlation == 0 ? Covariance::Kind::identity : Covariance::Kind::ar1,
                               c.correlation};
-  const Curve curve =
-      theory_curve(make_model(c.shape.problem), std::vector{load},
-                   {.tolerance = tolerance, .with_generalisation_error = false, .covariance = covariance});
+  const Curve curve = theory_curve(make_model(c.shape.problem), std::vector{load},
+                                   {.with_generalisation_error = false, .covariance = covariance});
   const Threshold& result = curve.threshold;
   if (std::getenv("RHOCHI_SWEEP_VERBOSE") != nullptr) {
     fmt::print("{:.2f} s, {}: {} --alpha {}\n", static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC,
                to_string(curve.status), command_of(c), load);
   }
   INFO(to_string(curve.status), " ", curve.message, " Independently, alpha_c = ", earlier[0]);
-  tally.unanswered += curve.status == Status::ok ? 0 : 1;  // the bounds must hold all the same
-  CHECK((curve.status == Status::ok || curve.status == Status::not_converged));
-  if (!result.critical_load) return;
+  CHECK(curve.status == Status::ok);
+  REQUIRE(result.critical_load);
 
   const ModeSolver coarse = c.solver(coarse_step);
   const double side = result.side == Side::largest ? 1 : -1;
@@ -239,14 +234,6 @@ void check_case(const Case& c, std::optional<double> tolerance, Tally& tally) {
   tally.worst_error = std::max(tally.worst_error, std::abs(result.critical_load->value / earlier[0] - 1));
 }
 
-std::optional<double> tolerance_of(const Row& row, const Problem& problem) {
-  const std::vector<double>& overlaps = problem.teacher_overlap;
-  const bool is_cubature =
-      problem.link.index() > 0 || overlaps.size() > 1 || (!overlaps.empty() && overlaps[0] < 0);
-  const bool is_slow = is_cubature && problem.hidden_units > 2;
-  return is_slow && std::getenv("RHOCHI_SWEEP_STRICT") == nullptr ? row.tolerance : std::nullopt;
-}
-
 /// Prints a row of the table in docs/theory.md.
 void sweep(const Row& row) {
   const char* seed = std::getenv("RHOCHI_SWEEP_SEED");
@@ -260,13 +247,11 @@ void sweep(const Row& row) {
   while (tally.cases < problems) {
     const ShapeFamily family = row.families[random() % row.families.size()];
     if (const auto c = draw_case(family, row.twists[tally.cases % row.twists.size()], random))
-      check_case(*c, tolerance_of(row, c->shape.problem), tally);
+      check_case(*c, tally);
   }
-  fmt::print("| {} | {} | {} | {:.0e} | {:.2f} |\n", row.name, tally.cases, tally.unanswered,
-             tally.worst_error, tally.worst_share);
-  // Or else the row would pass for want of digits, or of answers.
+  fmt::print("| {} | {} | {:.0e} | {:.2f} |\n", row.name, tally.cases, tally.worst_error, tally.worst_share);
+  // Or else the row would pass for want of digits.
   CHECK(2 * tally.sharp >= tally.cases);
-  CHECK(2 * tally.unanswered <= tally.cases);
 }
 
 }  // namespace
@@ -276,12 +261,12 @@ TEST_CASE("the true error of any teacher stays within the reported one") {
                                      units_with_any_overlaps};
   const std::vector<Twist> given{Twist::smooth_weight, Twist::rough_weight};
   const std::vector<Row> rows{
-      {"smooth links, K ≤ 3", {smooth_link}, given, 4, std::nullopt},
+      {"smooth links, K ≤ 3", {smooth_link}, given, 4},
       {"rough links, K ≤ 3", {rough_link}, given, 4},
-      {"links, K = 5 to 8", {link_of_many_fields}, given, 3, 1e-2},
+      {"links, K = 5 to 8", {link_of_many_fields}, given, 3},
       {"output weights, K ≤ 96", {weighted_units}, given, 4},
       {"a common overlap, K ≤ 60", {overlapping_units}, given, 4},
-      {"negative overlaps or a matrix, K ≤ 3", {units_with_any_overlaps}, given, 4, std::nullopt},
+      {"negative overlaps or a matrix, K ≤ 3", {units_with_any_overlaps}, given, 4},
       {"Poisson counts", few, {Twist::poisson}, 4},
       {"logistic labels and flips", few, {Twist::logistic, Twist::flip}, 4},
       {"noise", few, {Twist::noise}, 4},
