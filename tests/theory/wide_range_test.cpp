@@ -134,3 +134,14 @@ TEST_CASE("many uniform units converge on a weight that is odd but for a rare ki
     check_agreement(load_with("min(x,2)"), load_with("-max(x,-2)"));
   }
 }
+
+TEST_CASE("odd units converge on a signal that is a millionth of its terms") {
+  for (const auto& [size, h, kink] : {std::tuple(5, "erf(x/sqrt(2))", 2), {30, "tanh(x)", 3}}) {
+    CAPTURE(size);
+    check_agreement(
+        checked_load({.hidden_units = size, .activation = h, .weight = fmt::format("min(x,{})", kink)}),
+        checked_load({.hidden_units = size,
+                      .activation = fmt::format("0.7*{}", h),
+                      .weight = fmt::format("max(x/0.7,-{})", kink)}));
+  }
+}

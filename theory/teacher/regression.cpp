@@ -101,7 +101,11 @@ Method compressed_convolution(const Committee& committee) {
 
 Method density_convolution(const Committee& committee, const Request& request, const Kept<Law>& laws) {
   const double tolerance = convolution_tolerance(request, committee.unit, committee.noise);
-  return {density_levels,
+  // The signal of odd units and an F such as min(x, 3), odd but for a rare kink, is a millionth of the terms
+  // that cancel in it. A further level is cheap once the sum is smooth, and its lattice still exact.
+  const bool goes_further = request.need == Request::Need::rough_averages && !request.whole_law &&
+                            committee.size >= 4 && committee.size <= 1000 && committee.unit.is_odd();
+  return {density_levels + (goes_further ? 1 : 0),
           [=](int level, double /*delta*/) { return density_channel(committee, request, laws, level); },
           [=](int /*level*/) { return tolerance; }};
 }
