@@ -2,7 +2,7 @@ rhochi_library(model FOLDERS theory/model SOURCES
   formulas/aliases.cpp formulas/enclosure.cpp formulas/enclosure_rules.cpp formulas/evaluator.cpp
   formulas/expression.cpp formulas/formula_text.cpp formulas/grammar.cpp formulas/guards.cpp formulas/lexemes.cpp
   formulas/operators.cpp formulas/precise.cpp formulas/program.cpp formulas/scaled.cpp
-  formulas/fields.cpp formulas/spelling.cpp
+  formulas/box_bounds.cpp formulas/fields.cpp formulas/spelling.cpp
   shape/cells.cpp shape/jumps.cpp shape/knots.cpp shape/locate.cpp shape/panel.cpp shape/profile.cpp
   shape/refusals.cpp
   linear/symmetric.cpp

@@ -4,6 +4,7 @@
 
 #include "theory/model/formulas/aliases.hpp"
 #include "theory/model/formulas/ascii.hpp"
+#include "theory/model/formulas/box_bounds.hpp"
 #include "theory/model/formulas/evaluator.hpp"
 #include "theory/model/formulas/fields.hpp"
 #include "theory/model/formulas/grammar.hpp"
@@ -32,6 +33,30 @@ std::string lines_at_nan(const detail::FormulaText& formula, const detail::Expre
   return lines;
 }
 
+Link::Definition bounded_link(const detail::Expression& expression) {
+  Link::Definition definition = detail::compile_link(expression);
+  definition.bounds = detail::BoxBounds(expression);
+  return definition;
+}
+
+/// Those whose bounds a feature can reach: a part that is flat or bounded has a call other than + - * in it.
+std::vector<Link> parts_of(const detail::Expression& expression) {
+  std::vector<detail::Expression> distinct;
+  std::vector<Link> parts;
+  const auto is_guarded = [](const detail::Token& token) {
+    return token.call != nullptr &&
+           (token.call->guard || token.call->name == "sin" || token.call->name == "cos");
+  };
+  for (std::size_t end = 1; end <= expression.size(); ++end) {
+    const detail::Expression part = detail::subexpression(expression, end);
+    if (detail::is_constant(part) || std::ranges::none_of(part, is_guarded)) continue;
+    if (std::ranges::count(distinct, part) > 0) continue;
+    distinct.push_back(part);
+    parts.emplace_back(bounded_link(part));
+  }
+  return parts;
+}
+
 }  // namespace
 
 Function parse_formula(std::string_view text, const FormulaContext& context) {
@@ -54,7 +79,8 @@ Link parse_link(std::string_view text, const FormulaContext& context) {
                                                  : max_link_fields);
   for (std::size_t i = 0; i < names.size(); ++i) names[i] = "y" + std::to_string(i + 1);
   const detail::Expression expression = detail::parse(formula, context, names);
-  Link::Definition definition = detail::compile_link(expression);
+  Link::Definition definition = bounded_link(expression);
+  definition.parts = [expression] { return parts_of(expression); };
   definition.text = text;
   definition.is_formula = true;
   definition.guards = detail::link_guards_of(expression);
@@ -84,7 +110,8 @@ std::string objection_to_constant(std::string_view name, bool in_link) {
   if (name.empty() || name.size() > longest_name || !ascii::is_letter(name[0]) ||
       !std::ranges::all_of(name, is_allowed))
     return "a name starts with a letter from a to z or A to Z, and has up to 32 of these, digits and _";
-  if (detail::function_named(name)) return "that is the name of a function";
+  // A name that was free in some release stays free: a bracket after it tells the function apart.
+  if (detail::function_named(name).value_or("hermite") != "hermite") return "that is the name of a function";
   const std::string_view index = name.substr(name.substr(1).starts_with('_') ? 2 : 1);
   const std::string_view initials = in_link ? "xyz" : "y";
   if (!index.empty() && ascii::is_digit(index[0]) && initials.find(ascii::lower(name[0])) != initials.npos)

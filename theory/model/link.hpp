@@ -12,6 +12,13 @@
 #include "theory/model/function.hpp"
 
 namespace rhochi {
+namespace detail {
+
+struct Interval;
+/// In a link's bounds this stands for infinity, so that they can be multiplied by 0.
+inline constexpr double no_bound = 1e300;
+
+}  // namespace detail
 
 /// Cheap to copy. It may be called from several threads at once, so a callable must allow that.
 class Link {
@@ -56,6 +63,10 @@ struct Link::Definition {
   std::vector<LinkGuard> guards = {};  ///< innermost first
   /// Lines that point at the part of a formula that is not a number at these fields. May be empty.
   std::function<std::string(std::span<const double> fields)> point_at_nan = {};
+  /// A formula's account of all that it can reach while each field stays in an interval.
+  std::function<detail::Interval(std::span<const detail::Interval> box)> bounds = {};
+  /// Its subexpressions that could hide a narrow feature, innermost first, each with its `bounds`.
+  std::function<std::vector<Link>()> parts = {};
 };
 
 }  // namespace rhochi

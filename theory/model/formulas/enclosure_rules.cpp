@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "theory/model/formulas/enclosure.hpp"
+#include "theory/model/formulas/rounded.hpp"
 
 namespace rhochi::detail {
 namespace {
@@ -83,6 +84,15 @@ Enclosure gelu_of(Operands a) {
   return a[0] * monotone(mpfr_erfc, -a[0] / monotone(mpfr_sqrt, two), -1) / two;
 }
 
+Enclosure hermite_of(Operands a) {
+  const auto step = [&x = a[1]](const Enclosure& last, double k, const Enclosure& before) {
+    return x * last - Enclosure(k) * before;
+  };
+  if (a[1].state != State::number) return a[1];
+  const auto degree = static_cast<int>(std::lround(mpfr_get_d(*a[0].lower, MPFR_RNDN)));
+  return rounded::hermite_recurrence(degree, Enclosure(1.0), a[1], step);
+}
+
 Enclosure elu_of(Operands a) { return positive_part(a[0]) + monotone(mpfr_expm1, -positive_part(-a[0])); }
 
 template <WideUnary f, int direction = 1>
@@ -137,6 +147,7 @@ const EnclosureRule& enclosure_rule(std::string_view name) {
       {"acos", {through<mpfr_acos, -1>}},
       {"atan", {through<mpfr_atan>}},
       {"pow", {raised}},
+      {"hermite", {hermite_of}},
       {"min", {through<mpfr_min>}},
       {"max", {through<mpfr_max>}},
       {"clip", {[](Operands a) { return smaller(larger(a[0], a[1]), a[2]); }}},

@@ -149,11 +149,19 @@ void append_function(Expression& expression, const FormulaText& text, const Form
     text.fail(call.position, fmt::format("{} takes {} argument(s), not {}", name, function.arity, count));
   }
   for (int i = function.arity; i <= count; ++i) append_call(expression, name, call.position);
-  if (name != "clip") return;
-  const Expression upper = subexpression(expression, expression.size() - 1);
-  const Expression lower = subexpression(expression, expression.size() - 1 - upper.size());
-  if (is_constant(lower) && is_constant(upper) && value_of(lower) > value_of(upper))
+  if (name != "clip" && name != "hermite") return;
+  const Expression last = subexpression(expression, expression.size() - 1);
+  const Expression previous = subexpression(expression, expression.size() - 1 - last.size());
+  if (name == "hermite") {
+    const double degree = is_constant(previous) ? value_of(previous) : NAN;
+    if (!(degree >= 0 && degree <= max_hermite_degree && degree == std::floor(degree))) {
+      text.fail(call.position,
+                fmt::format("hermite(n, x) takes its degree first: a whole number from 0 to {}",
+                            max_hermite_degree));
+    }
+  } else if (is_constant(previous) && is_constant(last) && value_of(previous) > value_of(last)) {
     text.fail(call.position, "clip(x, lower, upper) has its bounds the wrong way round");
+  }
 }
 
 bool ends_in_ordering(const Expression& expression, std::size_t end) {

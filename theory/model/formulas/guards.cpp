@@ -38,7 +38,7 @@ Guarded guarded_operands(const Expression& expression, std::size_t index) {
     return {{difference(last, {{.number = call.guard_level}}), kind},
             {difference(last, {{.number = -call.guard_level}}), kind}};
   }
-  if (call.arity == 1 || call.name == "/") return {{last, kind}};
+  if (call.arity == 1 || call.name == "/" || call.name == "hermite") return {{last, kind}};
   const Expression previous = subexpression(expression, index - last.size());
   if (call.name == "clip") {
     const Expression value = subexpression(expression, index - last.size() - previous.size());

@@ -99,6 +99,7 @@ std::span<const Operator> operators() {
       entry<rounded::acos>("acos", pole, 1),
       entry<rounded::atan>("atan", fast_change),
       entry<rounded::pow>("pow", pole),
+      entry<rounded::hermite>("hermite", fast_change),
       entry<rounded::min>("min", kink_or_jump),
       entry<rounded::max>("max", kink_or_jump),
       entry<rounded::clip>("clip", kink_or_jump),

@@ -10,6 +10,8 @@
 
 namespace rhochi::detail {
 
+inline constexpr int max_hermite_degree = 30;
+
 /// One operand at many points.
 struct Column {
   const double* values = nullptr;

@@ -11,6 +11,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 namespace rhochi::detail {
 
@@ -78,6 +79,22 @@ inline Rounded pow(Rounded a, Rounded b) {
   if (b.error != 0) of_logarithm += std::abs(std::log(std::abs(a.value))) * b.error;
   if (of_logarithm < linear_reach) return result(v, size(v) * of_logarithm + (a.value != 0 ? underflow : 0));
   return result(v, b.error == 0 && b.value > 0 ? std::pow(std::abs(a.value) + a.error, b.value) : unknown);
+}
+
+/// He_n(x), by He_(k+1) = x He_k - k He_(k-1).
+template <class Number, class Step>
+Number hermite_recurrence(int degree, const Number& one, const Number& x, const Step& step) {
+  Number before = one;
+  Number last = x;
+  for (int k = 1; k < degree; ++k) before = std::exchange(last, step(last, k, before));
+  return degree == 0 ? one : last;
+}
+inline Rounded hermite(Rounded n, Rounded x) {
+  const auto step = [x](Rounded last, double k, Rounded before) {
+    return subtract(multiply(x, last), multiply({k}, before));
+  };
+  const Rounded v = hermite_recurrence(static_cast<int>(n.value), Rounded{1}, x, step);
+  return std::isnan(x.value) ? x : v;
 }
 
 inline Rounded root(Rounded a, double v) { return result(v, size(v) * relative(a)); }

@@ -172,6 +172,8 @@ class Respeller {
     const auto function = function_named(name);
     if (function == "round" && (is_foreign || name != "round"))
       doubt(at, "halves round away from 0 here, not to even");
+    if (function == "hermite" && is_foreign)
+      doubt(at, "hermite(n, x) is the probabilists' He_n here, and the physicists' H_n in SciPy and SymPy");
     const bool is_constant = std::ranges::find(constants_, name) != constants_.end();
     if (!is_constant && function && sees("="))
       fault(at, "arguments have no names: write, say, clip(x, -1, 1)");
