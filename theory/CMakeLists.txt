@@ -11,6 +11,7 @@ rhochi_library(theory FOLDERS theory SOURCES
   cubature/cells.cpp cubature/crossings.cpp cubature/cubature.cpp cubature/joined_cells.cpp cubature/lines.cpp
   cubature/output_link.cpp cubature/peak.cpp cubature/points.cpp cubature/range.cpp cubature/sampling_noise.cpp
   cubature/subject.cpp cubature/survey.cpp cubature/symmetry.cpp
+  cubature/boxes.cpp cubature/patches.cpp cubature/rare_events.cpp cubature/sampling.cpp
   law/overlap_vote_law.cpp law/unit_transform.cpp law/vote_support.cpp law/voters.cpp
   channel/blocks.cpp channel/channel.cpp channel/information.cpp
   teacher/choice.cpp
@@ -31,7 +32,7 @@ rhochi_library(theory FOLDERS theory SOURCES
   finite/arrow.cpp finite/draws.cpp finite/edge_table.cpp finite/secular.cpp finite/surrogate.cpp finite/trials.cpp
   finite_size.cpp
   large_k/limit.cpp
-  curve.cpp large_k.cpp problem.cpp spectrum.cpp threshold.cpp teacher/last_teacher.cpp)
+  curve.cpp large_k.cpp problem.cpp spectrum.cpp threshold.cpp teacher/last_teacher.cpp callables.cpp)
 target_link_libraries(rhochi_theory PUBLIC rhochi::model PRIVATE GSL::gsl fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
 target_compile_options(rhochi_theory PRIVATE -fopenmp-simd)
 set_target_properties(rhochi_theory PROPERTIES UNITY_BUILD_BATCH_SIZE 17)

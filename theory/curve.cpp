@@ -22,11 +22,11 @@ struct PointResult {
   std::array<LevelPoint, 2> last_levels;
 };
 
-/// Fills the point, and says whether all of it is within the tolerance.
-bool judge_point(const Model& model, const Pipeline& pipeline, std::span<const LevelPoint> levels,
-                 double tolerance, PointResult& out) {
+/// Fills the point, and returns the largest of its errors in the units of the tolerance.
+double judge_point(const Model& model, const Pipeline& pipeline, std::span<const LevelPoint> levels,
+                   PointResult& out) {
   const LevelPoint& fine = levels.back();
-  bool converged = !fine.is_provisional;
+  double worst = fine.is_provisional ? 1 : 0;
   const auto estimate = [&](const auto& quantity, double least_scale,
                             double LevelPoint::*floor = &LevelPoint::floor) {
     const Estimate result = settle(levels, pipeline.converges_slowly(), [&](const LevelPoint& level) {
@@ -35,7 +35,8 @@ bool judge_point(const Model& model, const Pipeline& pipeline, std::span<const L
       return Estimate{value,
                       (level.is_provisional ? 1 : level.*floor) * std::max(least_scale, std::abs(value))};
     });
-    converged = converged && result.error <= tolerance * std::max(least_scale, std::abs(result.value));
+    const double share = result.error == 0 ? 0 : result.error / std::max(least_scale, std::abs(result.value));
+    worst = std::isnan(share) ? 1 : std::max(worst, share);
     return result;
   };
   const auto overlap = [&](double LevelPoint::*square) {
@@ -50,7 +51,8 @@ bool judge_point(const Model& model, const Pipeline& pipeline, std::span<const L
       estimate([](const LevelPoint& level) { return level.hebb_overlap; }, 0, &LevelPoint::hebb_floor);
   // Sampling noise does not shrink with r, so the tolerance is absolute for it. No level resolves r = 0.
   out.point.hebb_overlap->error += fine.hebb_error;
-  converged = converged && (fine.hebb_overlap == 0 || fine.hebb_error <= tolerance);
+  if (fine.hebb_overlap != 0) worst = std::max(worst, fine.hebb_error);
+  const double of_overlaps = worst;
   if (fine.chi) out.point.chi = estimate([](const LevelPoint& level) { return level.chi.value_or(0); }, 0);
   const auto edge_of = [](const LevelPoint& level) { return level.bulk_edge.value_or(0); };
   if (fine.bulk_edge) out.point.bulk_edge = estimate(edge_of, fine.eigenvalue_scale);
@@ -61,7 +63,8 @@ bool judge_point(const Model& model, const Pipeline& pipeline, std::span<const L
   SettledOutliers outliers = settle_outliers(model, pipeline, outliers_in(levels), fine.eigenvalue_scale);
   out.point.outliers = std::move(outliers.list);
   out.last_levels = {levels[levels.size() - 2], fine};
-  return converged;
+  // The overlaps are all but stationary in a sampled optimal F, and the eigenvalues have its noise in full.
+  return has_optimal_weight(model) && !fine.replicas.empty() ? of_overlaps : worst;
 }
 
 /// eps_g of the student who is free within the reduced space, from the last two levels.
@@ -105,6 +108,11 @@ void allow_for_onset(CurvePoint& point, const Threshold& threshold) {
     const Estimate square{std::pow(point.overlap->value, 2), onset_steepness * onset.error / onset.value};
     point.overlap->error = std::max(point.overlap->error, root_of(square).error);
   }
+}
+
+/// The cause of a status comes before the remarks.
+void lead_with(std::string& message, const std::string& cause) {
+  message = cause + (message.empty() ? "" : " ") + message;
 }
 
 void distrust_point(CurvePoint& point, double eigenvalue_scale) {
@@ -152,9 +160,11 @@ Curve theory_curve(const Model& model, std::span<const double> loads, const Theo
           });
         },
         [&](std::span<const LevelPoint> levels, PointResult& out) {
-          tolerance =
-              tolerance_in_force(options, pipeline.default_tolerance(static_cast<int>(levels.size()) - 1));
-          return judge_point(model, pipeline, levels, tolerance, out);
+          const int level = static_cast<int>(levels.size()) - 1;
+          tolerance = tolerance_in_force(options, pipeline.default_tolerance(level));
+          const double worst = judge_point(model, pipeline, levels, out);
+          if (worst > tolerance) pipeline.aim(level, worst / tolerance);
+          return worst <= tolerance;
         });
     loosest_tolerance = std::max(loosest_tolerance, tolerance);
     if (!refined.result) throw ComputeError(refined.failure);
@@ -184,11 +194,11 @@ Curve theory_curve(const Model& model, std::span<const double> loads, const Theo
     }
     if (!point.converged && curve.status != Status::not_converged) {
       curve.status = Status::not_converged;
-      add_note(curve.message,
-               fmt::format("At alpha = {} (and wherever else marked) the finest quadrature does not "
-                           "reach the tolerance {:.1e}; "
-                           "the values hold within their errors.",
-                           load, tolerance));
+      lead_with(curve.message,
+                fmt::format("At alpha = {} (and wherever else marked) the finest quadrature does not "
+                            "reach the tolerance {:.1e}; "
+                            "the values hold within their errors.",
+                            load, tolerance));
     }
   }
   if (pipeline.inputs() != nullptr) add_note(curve.message, pipeline.inputs()->caveat());

@@ -165,6 +165,7 @@ Model make_model(const Problem& problem) {
   if (asks_for_optimal(problem.weight)) {
     model.weight = model.computed_weight = detail::make_optimal_weight(model);
     model.weight_is_optimal = true;
+    model.optimal_is_reversed = model.side == Side::largest;
     return model;
   }
   context.role = "weight";

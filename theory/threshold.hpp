@@ -40,6 +40,8 @@ struct Threshold {
   int directions = 0;                    ///< the number of eigenvectors that rho is taken over
   /// With the optimal F: the alpha_c of matrix-valued weights and of message passing.
   std::optional<Estimate> critical_load_bound = {};
+  /// The label has a mean direction, which is learnt at any load. That bound then limits no other direction.
+  bool bound_is_of_mean_direction = false;
 };
 
 Threshold threshold(const Model& model, const TheoryOptions& options = {});

@@ -1,6 +1,6 @@
 rhochi_test(formula
   SOURCES formula_test.cpp formula_grammar_test.cpp formula_precision_test.cpp formula_spelling_test.cpp
-    formula_link_test.cpp
+    formula_link_test.cpp formula_bounds_test.cpp
   LIBRARIES rhochi::model muparser::muparser fmt::fmt)
 rhochi_test(formula_models SOURCES formula_models_test.cpp LIBRARIES rhochi::theory rhochi::simulation)
 rhochi_test(jumps SOURCES jumps_test.cpp LIBRARIES rhochi::model)
@@ -12,7 +12,7 @@ rhochi_test(theory
   LIBRARIES rhochi::theory fmt::fmt GSL::gsl)
 rhochi_test(modes SOURCES covariance_test.cpp modes_test.cpp LIBRARIES rhochi::theory)
 rhochi_test(finite_size SOURCES finite_size_test.cpp LIBRARIES rhochi::theory)
-rhochi_test(link SOURCES link_test.cpp link_bounds_test.cpp LIBRARIES rhochi::theory fmt::fmt GSL::gsl)
+rhochi_test(link SOURCES link_test.cpp link_bounds_test.cpp narrow_link_test.cpp sides_test.cpp LIBRARIES rhochi::theory fmt::fmt GSL::gsl)
 rhochi_test(labels SOURCES labels_test.cpp classifier_test.cpp LIBRARIES rhochi::theory fmt::fmt)
 rhochi_test(error_bounds
   SOURCES error_bounds_test.cpp independent_classification.cpp independent_hinges.cpp independent_regression.cpp

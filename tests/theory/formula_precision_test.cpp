@@ -147,9 +147,10 @@ TEST_CASE("every operator has a twin in high precision") {
     const std::string name(call.name);
     if (name[0] == '(') continue;
     const char* const arguments[] = {"(x)", "(x, 0.5)", "(x, -0.5, 1)"};
-    const std::string text = detail::is_function_name(name) ? name + arguments[call.arity - 1]
-                             : name == "?"                  ? "x ? 2 : -x + 3"
-                                                            : "x" + name + "0.5";
+    const std::string text = name == "hermite"                ? "hermite(3, x)"
+                             : detail::is_function_name(name) ? name + arguments[call.arity - 1]
+                             : name == "?"                    ? "x ? 2 : -x + 3"
+                                                              : "x" + name + "0.5";
     for (const double x : {-2.5, -0.7, 0.0, 0.2, 0.5, 1.3, 3.0}) {
       const double plain = parse_formula(text)(x);
       const double precise = in_high_precision(text)(x);

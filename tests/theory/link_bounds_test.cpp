@@ -20,7 +20,6 @@ struct Family {
   std::vector<const char*> weights;
   std::vector<int> sizes;
   int problems;
-  TheoryOptions options = {};  ///< a wide tolerance keeps many fields quick
 };
 
 const std::vector<const char*> smooth_units{"erf(x+{})", "tanh(x)+{}*x^2", "(x+{})^2-1", "cos(x+{})"};
@@ -34,11 +33,11 @@ int from_environment(const char* name, int fallback) {
   return text != nullptr ? std::stoi(text) : fallback;
 }
 
-Threshold by_cubature(const Model& model, const TheoryOptions& options) {
+Threshold by_cubature(const Model& model) {
   const Teacher teacher = cubature_teacher(model);
   Pipeline pipeline(teacher, has_optimal_weight(model) ? optimal_weight(mode_of(model))
                                                        : output_weight(model.weight, teacher.outputs));
-  return solve_threshold(model, pipeline, options);
+  return solve_threshold(model, pipeline, {});
 }
 
 }  // namespace
@@ -55,14 +54,8 @@ TEST_CASE("the cubature's bounds hold on random committees") {
                            {"rough h", rough_units, smooth_weights, {2, 2, 3}, 3},
                            {"rough F", smooth_units, rough_weights, {2, 2, 3}, 3},
                            {"optimal F", {"(x+{})^2", "relu(x+{})", "sign(x+{})"}, {"optimal"}, {2}, 2},
-                           {"K >= 4",
-                            {"(x+{})^2-1", "abs(x+{})-1"},
-                            {"tanh(x+{})", "x>{}"},
-                            {4, 5, 8},
-                            2,
-                            {.tolerance = 1e-2}}}) {
+                           {"K >= 4", {"(x+{})^2-1", "abs(x+{})-1"}, {"tanh(x+{})", "x>{}"}, {4, 5, 8}, 3}}) {
     int compared = 0;
-    int unconverged = 0;
     double largest_share = 0;
     while (compared < family.problems * from_environment("RHOCHI_SWEEP_SIZE", 1)) {
       const int size = pick(family.sizes);
@@ -74,18 +67,17 @@ TEST_CASE("the cubature's bounds hold on random committees") {
       const Model model = make_model(problem);
       const Threshold exact = threshold(model);
       if (exact.status != Status::ok || exact.critical_load->value > 30) continue;
-      const Threshold found = by_cubature(model, family.options);
+      const Threshold found = by_cubature(model);
       INFO("K = ", size, ", ", activation, ", ", weight, ", ", problem.output_weights.size(),
            " weights: ", found.message);
       REQUIRE(found.critical_load);
       const double share = std::abs(found.critical_load->value - exact.critical_load->value) /
                            (found.critical_load->error + exact.critical_load->error);
       CHECK(share <= 1);
-      WARN(found.status == Status::ok);
+      CHECK(found.status == Status::ok);
       ++compared;
-      unconverged += found.status == Status::ok ? 0 : 1;
       largest_share = std::max(largest_share, share);
     }
-    fmt::print("| {} | {} | {} | {:.2f} |\n", family.name, compared, unconverged, largest_share);
+    fmt::print("| {} | {} | {:.2f} |\n", family.name, compared, largest_share);
   }
 }

@@ -99,6 +99,8 @@ TEST_CASE("a link of one field, or a long sum, is the committee") {
 TEST_CASE("directions that a link ignores only rescale the load") {
   const double alone = critical_load(model_of(1, "sin(sqrt(5)*x)", "x^2-1"));
   check_within(converged_load(link_model(3, "sin(y1+2*y3)", "x^2-1")), alone / 3);
+  check_within(converged_load(link_model(3, "atan((y1+2*y2+2*y3)/3)", "min(x^2,2)")),
+               critical_load(model_of(1, "atan(x)", "min(x^2,2)")) / 3);
   check_within(converged_load(link_model(8, as_callable("sign(y2*y7)"), "optimal")), pi * pi / 32);
 }
 

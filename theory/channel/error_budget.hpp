@@ -31,6 +31,9 @@ inline constexpr double outlier_clearance = 10;
 /// The search for transitions keeps further from the noise, so that what it finds is an outlier too.
 inline constexpr double transition_clearance = 100;
 
+/// The optimal F reads each node, where the noise is not averaged, and so keeps further still.
+inline constexpr double pointwise_clearance = 1e3;
+
 /// The errors of a channel that comparing two levels does not show.
 struct Floors {
   double relative = 0;   ///< of any average
@@ -38,6 +41,7 @@ struct Floors {
   double noise = 0;      ///< likewise: a signal below this share is not told from zero
   double misplaced = 0;  ///< probability that may have been given to the wrong label
   double unseen = 0;     ///< probability that no node stands for
+  double discarded = 0;  ///< a bound on <tr E^2> in the blocks where E was taken for noise
 };
 
 }  // namespace rhochi::detail

@@ -45,6 +45,7 @@ struct Request {
       [](double /*label*/, int /*level*/) { return nullptr; };
   /// Those of the output's breaks where F jumps, kinks, is as steep as that, or is extreme.
   std::vector<double> rough_outputs = {};
+  bool is_continuous = false;  ///< F jumps at none of them
 };
 
 /// One way to compute a teacher's channel.
@@ -56,6 +57,8 @@ struct Method {
   std::function<double(int level)> tolerance;
   /// The error falls only as a power of the resolution, which grows by the same factor at each level.
   bool converges_slowly = false;
+  /// Of a rule that can choose its size: the next new level should have an error so many times smaller.
+  std::function<void(double shortfall)> aim = {};
 };
 
 struct Teacher {

@@ -61,8 +61,8 @@ double trace_of(const std::vector<double>& matrix, int size) {
   return trace;
 }
 
-bool is_unchanged_by(const Link& link, const std::vector<double>& projector, int size) {
-  const std::vector<double> fields = scattered_fields(size, checked_points, checked_spread, 5);
+bool is_unchanged_by(const Link& link, const std::vector<double>& projector, int size,
+                     const std::vector<double>& fields) {
   const std::vector<double> before = link_values(link, fields, size);
   const std::vector<double> after = link_values(mixed(link, projector), fields, size);
   std::vector<double> sizes;
@@ -95,7 +95,7 @@ std::vector<double> basis_within(std::vector<double> projector, int size) {
 
 }  // namespace
 
-std::vector<double> active_directions(const Link& link, int dimension) {
+std::vector<double> active_directions(const Link& link, int dimension, std::span<const RareEvent> events) {
   std::vector<double> squares(static_cast<std::size_t>(dimension) * dimension);
   add_gradients(link, dimension, squares);
   for (const LinkGuard& guard : link.definition().guards) {
@@ -106,14 +106,16 @@ std::vector<double> active_directions(const Link& link, int dimension) {
   };
   std::vector<double> projector = projector_onto(squares, dimension);
   if (is_full(projector)) return {};
-  if (is_unchanged_by(link, projector, dimension)) return basis_within(projector, dimension);
+  const std::vector<double> checked =
+      with_points_of(events, scattered_fields(dimension, checked_points, checked_spread, 5));
+  if (is_unchanged_by(link, projector, dimension, checked)) return basis_within(projector, dimension);
   for (int axis = 0; axis < dimension; ++axis) {
     std::vector<double> without(squares.size());
     for (int k = 0; k < dimension; ++k) without[k * dimension + k] = k == axis ? 0 : 1;
-    if (!is_unchanged_by(link, without, dimension)) squares[axis * dimension + axis] += 1;
+    if (!is_unchanged_by(link, without, dimension, checked)) squares[axis * dimension + axis] += 1;
   }
   projector = projector_onto(squares, dimension);
-  if (is_full(projector) || !is_unchanged_by(link, projector, dimension)) return {};
+  if (is_full(projector) || !is_unchanged_by(link, projector, dimension, checked)) return {};
   return basis_within(projector, dimension);
 }
 

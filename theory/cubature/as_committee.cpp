@@ -6,6 +6,7 @@
 
 #include "theory/cubature/output_link.hpp"
 #include "theory/cubature/points.hpp"
+#include "theory/cubature/rare_events.hpp"
 #include "theory/law/unit.hpp"
 #include "theory/model/errors.hpp"
 #include "theory/model/teacher.hpp"
@@ -13,7 +14,8 @@
 namespace rhochi::detail {
 namespace {
 
-constexpr int fewest_terms = 4;  // with fewer, the cubature is as good
+constexpr int fewest_terms = 4;             // with fewer, the cubature is as good
+constexpr std::size_t fitted_points = 128;  // few, since on its axes a ratio is singular and slow
 constexpr std::size_t compared_points = 8192;
 constexpr double compared_spread = 1.6;
 constexpr double same_sum = 1e-11;      // of its terms
@@ -32,12 +34,31 @@ Function activation_along(const Link& link, int size, std::size_t field, double 
   return Function(std::move(h));
 }
 
+bool agree_at(std::span<const double> fields, const Link& link, const Model& committee, double at_origin) {
+  const int size = committee.hidden_units;
+  std::vector<double> terms(fields.size());
+  committee.activation.evaluate(fields, terms);
+  const std::vector<double> outputs = link_values(link, fields, size);
+  const double constant =
+      committee.activation(0);  // huge if the weights cancel, and then no measure of the sum
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    double misfit = outputs[i];
+    double magnitude = std::abs(at_origin);
+    for (int k = 0; k < size; ++k) {
+      misfit -= committee.output_weights[k] * terms[k * outputs.size() + i] / std::sqrt(size);
+      magnitude += std::abs(terms[k * outputs.size() + i] - constant);
+    }
+    if (!(std::abs(misfit) <= same_sum * magnitude)) return false;
+  }
+  return true;
+}
+
 std::optional<Model> as_sum(const Model& model) {
   const int size = model.hidden_units;
   const double at_origin = model.link(std::vector<double>(size));
-  const std::vector<double> fields = scattered_fields(size, compared_points, compared_spread, 6);
-  std::vector<std::vector<double>> terms(size, std::vector<double>(compared_points));
-  const auto column = [&](int k) { return std::span(fields).subspan(k * compared_points, compared_points); };
+  const std::vector<double> fields = scattered_fields(size, fitted_points, compared_spread, 6);
+  std::vector<std::vector<double>> terms(size, std::vector<double>(fitted_points));
+  const auto column = [&](int k) { return std::span(fields).subspan(k * fitted_points, fitted_points); };
   const auto product = [](const std::vector<double>& a, const std::vector<double>& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
@@ -58,18 +79,10 @@ std::optional<Model> as_sum(const Model& model) {
   committee.activation =
       activation_along(model.link, size, lead - terms.begin(), std::sqrt(size), share - at_origin);
   committee.output_weights = weights;
-  for (int k = 0; k < size; ++k) committee.activation.evaluate(column(k), terms[k]);
-  const std::vector<double> outputs = link_values(model.link, fields, size);
-  for (std::size_t i = 0; i < compared_points; ++i) {
-    double misfit = outputs[i];
-    double magnitude = std::abs(at_origin);
-    for (int k = 0; k < size; ++k) {
-      misfit -= weights[k] * terms[k][i] / std::sqrt(size);
-      magnitude += std::abs(terms[k][i]);
-    }
-    if (!(std::abs(misfit) <= same_sum * magnitude)) return std::nullopt;
-  }
-  return committee;
+  if (!agree_at(fields, model.link, committee, at_origin)) return std::nullopt;
+  const std::vector<double> all = with_points_of(rare_events(model.link, size),
+                                                 scattered_fields(size, compared_points, compared_spread, 8));
+  return agree_at(all, model.link, committee, at_origin) ? std::optional(committee) : std::nullopt;
 }
 
 }  // namespace

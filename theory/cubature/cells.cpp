@@ -1,8 +1,10 @@
 #include "theory/cubature/cells.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "theory/model/linear/symmetric.hpp"
 #include "theory/numerics/vectorised.hpp"
@@ -11,7 +13,8 @@ namespace rhochi::detail {
 namespace {
 
 constexpr std::size_t chunk_points = 200;  // no power of 2, or the features would compete for the cache
-constexpr double atom_width = 2e-13;       // relative: a ValueSet joins atoms that are half as close
+constexpr int bucket_bits = 16;
+constexpr double atom_width = 2e-13;  // relative: a ValueSet joins atoms that are half as close
 /// The mean square of a monic orthogonal polynomial in u. Below this it is the rounding of the sums.
 constexpr double least_pivot = 1e-10;
 constexpr double least_cell_mass = 1e-40;
@@ -38,15 +41,11 @@ RHOCHI_VECTORISED void fill_feature(const Feature& feature, const Points& points
   }
 }
 
-/// A binary search without branches, for all outputs in step.
-void find_cells(std::span<const double> edges, std::span<const double> outputs,
-                std::span<std::size_t> cells) {
-  std::ranges::fill(cells, 0);
-  for (std::size_t left = edges.size() - 1; left > 1; left -= left / 2) {
-    const std::size_t half = left / 2;
-    for (std::size_t i = 0; i < outputs.size(); ++i)
-      cells[i] += half * static_cast<std::size_t>(edges[cells[i] + half] <= outputs[i]);
-  }
+/// Rises with tau, in steps of under a hundredth of its distance from `centre`.
+std::uint32_t bucket_of(double tau, double centre) {
+  const auto bits =
+      std::bit_cast<std::uint32_t>(static_cast<float>(std::clamp(tau - centre, -1e38, 1e38) + 0.0));
+  return (bits ^ ((bits >> 31) * 0x7fffffffU) ^ 0x80000000U) >> (32 - bucket_bits);
 }
 
 struct Chunk {
@@ -99,8 +98,20 @@ CellSums::CellSums(std::vector<double> edges, const std::vector<double>& atoms, 
   for (const double atom : atoms) edges_.insert(edges_.end(), {around(atom).lower, around(atom).upper});
   std::ranges::sort(edges_);
   edges_.erase(std::unique(edges_.begin(), edges_.end()), edges_.end());
+  middle_ = edges_[edges_.size() / 2];
+  first_cells_.assign((1U << bucket_bits) + 1, 0);
+  for (std::size_t i = 1; i + 1 < edges_.size(); ++i) ++first_cells_[bucket_of(edges_[i], middle_) + 1];
+  std::partial_sum(first_cells_.begin(), first_cells_.end(), first_cells_.begin());
   reached_.assign(edges_.size() - 1, {HUGE_VAL, -HUGE_VAL});
   sums_.assign(replicas, std::vector<CellValues>(reached_.size() * (symmetry.features.size() + 2)));
+}
+
+inline std::size_t CellSums::cell_of(double tau) const {
+  const std::uint32_t bucket = bucket_of(tau, middle_);
+  std::size_t cell = first_cells_[bucket];
+  const std::size_t last = first_cells_[bucket + 1];
+  if (last - cell > 1) return std::upper_bound(&edges_[cell + 1], &edges_[last + 1], tau) - edges_.data() - 1;
+  return edges_[last] <= tau ? last : cell;
 }
 
 void CellSums::add(const Points& points, std::span<const double> outputs, std::size_t replica) {
@@ -110,7 +121,7 @@ void CellSums::add(const Points& points, std::span<const double> outputs, std::s
     const std::size_t count = std::min(chunk_points, points.size() - first);
     for (std::size_t f = 0; f < symmetry_.features.size(); ++f)
       fill_feature(symmetry_.features[f], points, first, count, &features[f * chunk_points]);
-    find_cells(edges_, outputs.subspan(first, count), cells);
+    for (std::size_t i = 0; i < count; ++i) cells[i] = cell_of(outputs[first + i]);
     accumulate({outputs.subspan(first, count), &points.weight[first], cells.data(), features}, edges_.data(),
                reached_.data(), sums_[replica].data());
   }

@@ -45,9 +45,13 @@ class CellSums {
   [[nodiscard]] std::vector<Cell> cells() const;
 
  private:
+  [[nodiscard]] std::size_t cell_of(double tau) const;
+
   const Symmetry& symmetry_;
   const std::vector<double>& atoms_;
   std::vector<double> edges_;
+  double middle_ = 0;
+  std::vector<std::uint32_t> first_cells_;  ///< a table that spares most points a search among the edges
   std::vector<Interval> reached_;
   std::vector<std::vector<CellValues>> sums_;  ///< for each replica, cell by cell
 };
@@ -71,7 +75,13 @@ class CellBasis {
   std::array<std::array<double, cell_order + 1>, cell_order> root_ = {};  ///< Cholesky's, of the moments
 };
 
+struct JoinedCells {
+  std::vector<Cell> cells;
+  double lost_share = 0;  ///< of <tr E^2>, that their cubics do not follow
+};
+
 /// For the optimal F: joins neighbours as long as the replicas cannot tell the E of the two from that of one.
-std::vector<Cell> joined_cells(std::vector<Cell> cells, const Symmetry& symmetry);
+/// No cell reaches across the output `singular`.
+JoinedCells joined_cells(std::vector<Cell> cells, const Symmetry& symmetry, double singular);
 
 }  // namespace rhochi::detail

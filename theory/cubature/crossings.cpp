@@ -8,7 +8,6 @@
 namespace rhochi::detail {
 namespace {
 
-constexpr double unscanned_rim = 1;  // of the ball, where a break is not worth finding
 constexpr double root_tolerance = 1e-7;
 constexpr int most_root_steps = 12;
 /// Functions are read this far beside a root, as on it they would cancel and need more digits.
@@ -54,7 +53,7 @@ struct JumpSearch {
 class Scan {
  public:
   Scan(const Lines& lines, double step) : lines_(lines) {
-    const double unseen = unscanned_rim * (2 * lines.radius - unscanned_rim);
+    const double unseen = lines.unscanned_rim * (2 * lines.radius - lines.unscanned_rim);
     for (int line = 0; line < std::ssize(lines.reach); ++line) {
       const double reach = std::sqrt(std::max(lines.reach[line] * lines.reach[line] - unseen, 0.0));
       const int steps = static_cast<int>(std::ceil(2 * reach / step));

@@ -12,6 +12,9 @@ namespace {
 /// A loss is noise within so many standard deviations of a chi-square variable. Hundreds of pairs are tested,
 /// and one that fails by chance keeps its noise for good.
 constexpr double loss_clearance = 12;
+/// alpha_c has the square of the fit's error, but rho and the later onsets have that error itself. So cells
+/// stay narrower than alpha_c alone would need.
+constexpr double heaviest_cell = 0.1;
 constexpr double least_noise_share = 0.3;  // of the two cells', that joining them is taken to remove
 constexpr double negligible_loss = 1e-11;
 
@@ -85,34 +88,51 @@ Cell union_of(const Cell& lower, const Cell& upper) {
   return whole;
 }
 
-bool fits_as_one(const Cell& whole, const Cell& lower, const Cell& upper, const Symmetry& symmetry) {
+/// What joining two cells loses of <tr E^2>, less their noise. Null if it is more than chance.
+std::optional<double> loss_of_joining(const Cell& whole, const Cell& lower, const Cell& upper,
+                                      const Symmetry& symmetry) {
+  if (whole.mass_moments()[0] > heaviest_cell) return std::nullopt;
   const std::vector<double> levels = levels_of(whole, symmetry);
   const Fit below = fit_of(lower, symmetry, levels);
   const Fit above = fit_of(upper, symmetry, levels);
   const Fit joined = fit_of(whole, symmetry, levels);
   const double noise = below.noise + above.noise;
-  const double clearance = 1 + loss_clearance * std::sqrt(2.0 / (cell_order * symmetry.quadratic));
-  return below.square + above.square - joined.square <=
-         clearance * std::max(noise - joined.noise, least_noise_share * noise) + negligible_loss;
+  const double loss = below.square + above.square - joined.square;
+  const double by_chance = std::max(noise - joined.noise, least_noise_share * noise);
+  const double deviation = by_chance * std::sqrt(2.0 / (cell_order * symmetry.quadratic));
+  if (loss > by_chance + loss_clearance * deviation + negligible_loss) return std::nullopt;
+  return loss - (noise - joined.noise);
 }
 
 }  // namespace
 
-std::vector<Cell> joined_cells(std::vector<Cell> cells, const Symmetry& symmetry) {
+JoinedCells joined_cells(std::vector<Cell> cells, const Symmetry& symmetry, double singular) {
+  // That of each cell's last joining, which is the largest. The earlier ones drown in the noise of narrow
+  // cells.
+  std::vector<double> losses(cells.size());
   // Pair by pair, so that neighbours stay alike in size.
   for (std::size_t before = 0; before != cells.size();) {
     before = cells.size();
     std::vector<Cell> fewer;
     for (std::size_t i = 0; i < before; ++i) {
-      if (i + 1 < before && !cells[i].is_atom && !cells[i + 1].is_atom) {
+      if (i + 1 < before && !cells[i].is_atom && !cells[i + 1].is_atom &&
+          !Interval{cells[i].span.upper, cells[i + 1].span.lower}.contains(singular)) {
         Cell whole = union_of(cells[i], cells[i + 1]);
-        if (fits_as_one(whole, cells[i], cells[i + 1], symmetry)) cells[++i] = std::move(whole);
+        if (const std::optional<double> lost = loss_of_joining(whole, cells[i], cells[i + 1], symmetry)) {
+          cells[++i] = std::move(whole);
+          losses[i] = *lost;
+        }
       }
+      losses[fewer.size()] = losses[i];
       fewer.push_back(std::move(cells[i]));
     }
     cells = std::move(fewer);
   }
-  return cells;
+  const double loss = std::max(std::accumulate(losses.begin(), losses.begin() + cells.size(), 0.0), 0.0);
+  double square = 0;
+  for (const Cell& cell : cells)
+    square += fit_of(cell, symmetry, std::vector<double>(symmetry.quadratic)).square;
+  return {std::move(cells), square > 0 ? loss / square : 0};
 }
 
 }  // namespace rhochi::detail

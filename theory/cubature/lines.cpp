@@ -11,24 +11,20 @@ namespace rhochi::detail {
 namespace {
 
 constexpr std::size_t batch_lines = 128;
-/// No simple sum of these vanishes, so the lines are parallel to no plane that a user is likely to write.
-constexpr std::array<double, max_link_fields> oblique{1,      0.4307, 0.7193, 0.5741,
-                                                      0.8629, 0.3571, 0.7877, 0.6469};
 /// Of the lines' origins. As for points, it falls with the dimension.
-constexpr std::array<double, max_link_fields + 1> origin_spread{0, 0, 2.2, 2, 1.8, 1.6, 1.5, 1.45, 1.4};
+constexpr std::array<double, max_link_fields + 1> origin_spread{0, 0, 2.4, 2.2, 2, 1.9, 1.8, 1.7, 1.6};
 /// At both ends of a piece the points crowd together over so many steps, which makes the integrand periodic.
 constexpr int ramp_steps = 3;
 
 /// The slope of that map, and the map itself, in steps.
-std::pair<double, double> ramp_at(double steps) {
+inline std::pair<double, double> ramp_at(double steps) {
   if (steps <= 0) return {0, 0};
   if (steps >= ramp_steps) return {1, steps - ramp_steps / 2.0};
   const double u = steps / ramp_steps;
   return {u * u * u * (10 - 15 * u + 6 * u * u), steps * u * u * u * (2.5 - 3 * u + u * u)};
 }
 
-std::vector<double> line_direction(int dimension) {
-  std::vector<double> direction(oblique.begin(), oblique.begin() + dimension);
+std::vector<double> normalised(std::vector<double> direction) {
   double square = 0;
   for (const double component : direction) square += component * component;
   for (double& component : direction) component /= std::sqrt(square);
@@ -36,10 +32,11 @@ std::vector<double> line_direction(int dimension) {
 }
 
 /// The reflection that takes the last axis to -direction takes the other coordinates across the lines.
-Lines lines_through(const Points& across, const Ball& ball) {
+Lines lines_through(const Points& across, const Ball& ball, const std::vector<double>& axis) {
   const std::size_t count = across.size();
   const int last = ball.dimension - 1;
-  Lines lines{ball.radius, line_direction(ball.dimension), std::vector<double>(across.fields.size())};
+  Lines lines{ball.radius, normalised(axis), std::vector<double>(across.fields.size())};
+  lines.unscanned_rim = 2;
   const std::vector<double>& direction = lines.direction;
   for (std::size_t i = 0; i < count; ++i) {
     double along = 0;
@@ -59,6 +56,11 @@ Lines lines_through(const Points& across, const Ball& ball) {
 
 }  // namespace
 
+std::vector<double> oblique_direction(int dimension) {
+  constexpr std::array oblique{1.0, 0.4307, 0.7193, 0.5741, 0.8629, 0.3571, 0.7877, 0.6469};
+  return {oblique.begin(), oblique.begin() + dimension};
+}
+
 std::vector<double> fields_on(const Lines& lines, std::span<const LinePoint> points) {
   std::vector<double> fields(lines.direction.size() * points.size());
   for (std::size_t k = 0; k < lines.direction.size(); ++k) {
@@ -73,11 +75,12 @@ std::vector<double> fields_on(const Lines& lines, std::span<const LinePoint> poi
 void visit_lines(const Ball& ball, const Breaks& breaks, const LineRule& rule, const PointVisitor& visit) {
   const double far = ball.radius + ramp_steps * rule.step;  // the outer ramps lie outside the ball
   std::vector<LinePoint> nodes;
+  std::vector<double> squares;
   Points points;
   visit_cube(ball.dimension, rule.lines, rule.seed, batch_lines, [&](Points& across) {
     spread_normally(across, ball.dimension - 1, origin_spread[ball.dimension]);
     const std::span<const double> shifts = std::span(across.fields).last(across.size());
-    const Lines lines = lines_through(across, ball);
+    const Lines lines = lines_through(across, ball, rule.direction);
     const auto add_piece = [&](int line, double from, double to) {
       const int steps = std::max(static_cast<int>(std::ceil((to - from) / rule.step)), 1);
       const double step = (to - from) / steps;
@@ -88,10 +91,12 @@ void visit_lines(const Ball& ball, const Breaks& breaks, const LineRule& rule, c
         // A point that rounding could put on a break has no weight to speak of.
         if (!(std::abs(x) < lines.reach[line] && std::min(x - from, to - x) > 1e-13)) continue;
         nodes.push_back({line, x});
-        points.weight.push_back(across.weight[line] * step * (rise - fall) * normal_density(x));
+        points.weight.push_back(across.weight[line] * step * (rise - fall));
+        squares.push_back(x * x);
       }
     };
     nodes.clear();
+    squares.clear();
     points.weight.clear();
     const std::vector<LinePoint> cuts = crossings(lines, breaks, rule.step);
     auto cut = cuts.begin();
@@ -100,6 +105,7 @@ void visit_lines(const Ball& ball, const Breaks& breaks, const LineRule& rule, c
       for (; cut != cuts.end() && cut->line == line; from = cut++->x) add_piece(line, from, cut->x);
       if (lines.reach[line] > 0) add_piece(line, from, far);
     }
+    weigh_normally(squares, normal_density(0), points.weight.data());
     points.fields = fields_on(lines, nodes);
     if (!nodes.empty()) visit(points);
   });

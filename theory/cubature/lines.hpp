@@ -19,9 +19,13 @@ struct LevelSets {
 /// In order: a function may be rough on the surfaces of those before it.
 using Breaks = std::vector<LevelSets>;
 
+/// No simple sum of its components vanishes, so it is parallel to no plane that a user is likely to write.
+std::vector<double> oblique_direction(int dimension);
+
 struct LineRule {
-  std::size_t lines = 0;  ///< as the `count` of visit_cube
-  double step = 0;        ///< along a line
+  std::vector<double> direction;  ///< of any length, and with no negative component
+  std::size_t lines = 0;          ///< as the `count` of visit_cube
+  double step = 0;                ///< along a line
   std::uint64_t seed = 0;
 };
 
@@ -34,6 +38,7 @@ struct Lines {
   std::vector<double> direction;
   std::vector<double> origins = {};  ///< in the layout of Points::fields
   std::vector<double> reach = {};
+  double unscanned_rim = 1;  ///< of the ball, where a break is not worth finding
 };
 
 struct LinePoint {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "theory/law/unit.hpp"
@@ -12,19 +13,34 @@
 namespace rhochi::detail {
 namespace {
 
-std::vector<double> mixed_fields(std::span<const double> matrix, std::span<const double> fields,
-                                 std::size_t count) {
-  const std::size_t columns = fields.size() / count;
-  std::vector<double> rows(matrix.size() / columns * count);
+std::vector<Interval> mixed_box(std::span<const double> matrix, std::span<const Interval> box,
+                                std::span<const double> shift) {
+  std::vector<Interval> image(matrix.size() / box.size());
+  for (std::size_t row = 0; row < shift.size(); ++row) image[row] = {shift[row], shift[row]};
   for (std::size_t entry = 0; entry < matrix.size(); ++entry) {
-    const double share = matrix[entry];
-    if (share == 0) continue;
-    const double* const from = &fields[entry % columns * count];
-    double* const to = &rows[entry / columns * count];
-#pragma omp simd
-    for (std::size_t i = 0; i < count; ++i) to[i] += share * from[i];
+    const Interval side = box[entry % box.size()];
+    const auto [lower, upper] = std::minmax({matrix[entry] * side.lower, matrix[entry] * side.upper});
+    image[entry / box.size()].lower += lower;
+    image[entry / box.size()].upper += upper;
   }
-  return rows;
+  return image;
+}
+
+/// h is monotone between its knots, and may jump at them.
+Interval bounds_of(const Profile& profile, Interval side) {
+  side = {std::max(side.lower, profile.knots.front().x), std::min(side.upper, profile.knots.back().x)};
+  Interval reached{no_bound, -no_bound};
+  const auto include = [&](double y) {
+    const double h = profile.function(y);
+    if (!std::isnan(h)) reached = {std::min(reached.lower, h), std::max(reached.upper, h)};
+  };
+  include(side.lower), include(side.upper);
+  for (auto knot = std::ranges::lower_bound(profile.knots, side.lower, {}, &Knot::x);
+       knot != profile.knots.end() && knot->x <= side.upper; ++knot) {
+    if (knot->kind == Knot::Kind::plain) continue;
+    for (const double way : {-1.0, 1.0}) include(knot->x + way * profile.rounding_at(knot->x));
+  }
+  return reached;
 }
 
 Link of_one_field(const Function& function, std::size_t field) {
@@ -53,6 +69,13 @@ Link committee_link(const Model& model, const Profile& profile) {
         guards.push_back({[at = knot.x](double y) { return y - at; }, Guard::Kind::kink_or_jump});
     }
   }
+  std::vector<Link> units;
+  for (std::size_t k = 0; k < size; ++k) {
+    Link::Definition unit = of_one_field(model.activation, k).definition();
+    unit.bounds = [=](std::span<const Interval> box) { return bounds_of(profile, box[k]); };
+    units.emplace_back(std::move(unit));
+  }
+  link.parts = [units] { return units; };
   for (const Guard& guard : guards) {
     for (std::size_t k = 0; k < size; ++k)
       link.guards.push_back({of_one_field(guard.argument, k), guard.kind});
@@ -74,16 +97,44 @@ Link output_link(const Model& model) {
   return mixed(Link(std::move(link)), overlap_root(model));
 }
 
-Link mixed(const Link& link, std::vector<double> matrix) {
+std::vector<double> mixed_fields(std::span<const double> matrix, std::span<const double> fields,
+                                 std::size_t count, std::span<const double> shift) {
+  const std::size_t columns = fields.size() / count;
+  std::vector<double> rows(matrix.size() / columns * count);
+  for (std::size_t row = 0; row < shift.size(); ++row) std::fill_n(&rows[row * count], count, shift[row]);
+  for (std::size_t entry = 0; entry < matrix.size(); ++entry) {
+    const double share = matrix[entry];
+    if (share == 0) continue;
+    const double* const from = &fields[entry % columns * count];
+    double* const to = &rows[entry / columns * count];
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i) to[i] += share * from[i];
+  }
+  return rows;
+}
+
+Link mixed(const Link& link, const std::vector<double>& matrix, const std::vector<double>& shift) {
   Link::Definition result = link.definition();
-  for (LinkGuard& guard : result.guards) guard.argument = mixed(guard.argument, matrix);
+  for (LinkGuard& guard : result.guards) guard.argument = mixed(guard.argument, matrix, shift);
   if (result.point_at_nan) {
     result.point_at_nan = [=](std::span<const double> point) {
-      return link.definition().point_at_nan(mixed_fields(matrix, point, 1));
+      return link.definition().point_at_nan(mixed_fields(matrix, point, 1, shift));
     };
   }
-  result.batch = [link, matrix = std::move(matrix)](std::span<const double> fields, std::span<double> out) {
-    link.evaluate(mixed_fields(matrix, fields, out.size()), out);
+  if (result.bounds) {
+    result.bounds = [=](std::span<const Interval> box) {
+      return link.definition().bounds(mixed_box(matrix, box, shift));
+    };
+  }
+  if (result.parts) {
+    result.parts = [=] {
+      std::vector<Link> parts = link.definition().parts();
+      for (Link& part : parts) part = mixed(part, matrix, shift);
+      return parts;
+    };
+  }
+  result.batch = [=](std::span<const double> fields, std::span<double> out) {
+    link.evaluate(mixed_fields(matrix, fields, out.size(), shift), out);
   };
   return Link(std::move(result));
 }

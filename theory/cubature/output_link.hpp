@@ -11,8 +11,12 @@ namespace rhochi::detail {
 /// The output before any sign or label, as a function of z, with the guards of its formula. K <= 8.
 Link output_link(const Model& model);
 
-/// x -> link(M x), with its guards. M is given row by row, one for each of the link's fields.
-Link mixed(const Link& link, std::vector<double> matrix);
+/// x -> link(shift + M x), with its guards. M is given row by row, one for each of the link's fields.
+Link mixed(const Link& link, const std::vector<double>& matrix, const std::vector<double>& shift = {});
+
+/// shift + M x for `count` points x, in the layout of Link::Batch.
+std::vector<double> mixed_fields(std::span<const double> matrix, std::span<const double> fields,
+                                 std::size_t count, std::span<const double> shift = {});
 
 /// s -> link(origin + s direction), with its guards.
 Function along_line(const Link& link, const std::vector<double>& origin,

@@ -16,12 +16,16 @@ constexpr int most_generations = 400;
 constexpr int patience = 10;          // generations without progress, and 3 more for each field
 constexpr double least_gain = 1e-14;  // of the value and a thousandth of the scale
 /// No field may be larger, stage by stage. A logarithm grows by the same step in the last two.
-constexpr std::array<double, 4> boxes{16, 1e4, 1e8, 1e12};
+constexpr std::array<double, 4> field_limits{16, 1e4, 1e8, 1e12};
 constexpr std::array<double, 3> pole_distances{1e-3, 1e-6, 1e-9};
 constexpr double overflowing = 1e100;  // in scales: such growth ends only where a double does
 /// Steps on a geometric approach that shrink by less than this have no limit.
 constexpr double unending_ratio = 0.7;
 constexpr double least_unending_step = 1e-6;  // in scales
+
+constexpr std::size_t beam_width = 24;
+constexpr double narrowest_box = 1e-8;
+constexpr double least_leap_in_bounds = 1e-3;  // a bound that is no higher leaves the rest to the climbers
 
 using FieldPoint = std::array<double, max_link_fields>;
 
@@ -32,11 +36,11 @@ struct Climber {
 
 class Climb {
  public:
-  Climb(const Survey& survey, const Score& score, double scale)
-      : survey_(survey), score_(score), scale_(scale), size_(survey.dimension) {
+  Climb(const Survey& survey, const Score& score, double scale, double side)
+      : survey_(survey), score_(score), scale_(scale), side_(side), size_(survey.dimension) {
     const std::size_t count = survey.values.size();
     for (std::size_t i = 0; i < count; ++i) {
-      if (survey.radii[i] > boxes[0] || !std::isfinite(survey.values[i])) continue;
+      if (survey.radii[i] > field_limits[0] || !std::isfinite(survey.values[i])) continue;
       Climber climber{.value = score(survey.values[i], survey.radii[i] * survey.radii[i])};
       for (int k = 0; k < size_; ++k) climber.at[k] = survey.fields[k * count + i];
       admit(climber);
@@ -45,9 +49,10 @@ class Climb {
 
   Peak run() {
     if (best_.empty()) return {};
-    std::array<double, boxes.size()> reached{};
-    for (std::size_t stage = 0; stage < boxes.size(); ++stage) {
-      climb_within(boxes[stage]);
+    std::array<double, field_limits.size()> reached{};
+    for (std::size_t stage = 0; stage < field_limits.size(); ++stage) {
+      climb_within(field_limits[stage]);
+      if (follows_bounds_higher(field_limits[stage])) climb_within(field_limits[stage]);
       reached[stage] = best_[0].value;
       if (stage == 0 && is_at_pole()) return {HUGE_VAL, radius(), true};
       if (reached[stage] > overflowing * scale_) return {HUGE_VAL, radius()};
@@ -144,6 +149,27 @@ class Climb {
     }
   }
 
+  /// A beam search among the boxes with the highest bounds. It finds a ridge that is too narrow to climb.
+  bool follows_bounds_higher(double box) {
+    if (side_ == 0 || !survey_.link.definition().bounds) return false;
+    const double before = best_[0].value;
+    Excursion higher{survey_.link, size_, side_, before + least_leap_in_bounds * (std::abs(before) + scale_)};
+    std::vector<Box> beam{higher.cube(box)};
+    for (double width = box; width > narrowest_box && !beam.empty(); width /= 2) {
+      for (int axis = 0; axis < size_; ++axis) {
+        beam = higher.halves(beam, axis);
+        std::ranges::stable_sort(beam, std::greater(), &Box::reach);
+        beam.resize(std::min(beam.size(), beam_width));
+      }
+      if (beam.empty()) break;
+      std::vector<Climber> scout(1);
+      std::ranges::copy(higher.points_in({beam.data(), 1}), scout[0].at.begin());
+      evaluate(scout);
+      admit(scout[0]);
+    }
+    return best_[0].value > higher.level;
+  }
+
   bool is_at_pole() {
     std::vector<FieldPoint> directions(offspring);
     for (FieldPoint& direction : directions) std::ranges::generate(direction, [&] { return between(-1, 1); });
@@ -163,6 +189,7 @@ class Climb {
   const Survey& survey_;
   const Score& score_;
   double scale_;
+  double side_;
   int size_;
   std::vector<Climber> best_;  ///< descending
   std::mt19937_64 random_{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp): every run must give the same
@@ -170,8 +197,8 @@ class Climb {
 
 }  // namespace
 
-Peak find_peak(const Survey& survey, const Score& score, double scale) {
-  return Climb(survey, score, scale).run();
+Peak find_peak(const Survey& survey, const Score& score, double scale, double side) {
+  return Climb(survey, score, scale, side).run();
 }
 
 }  // namespace rhochi::detail

@@ -15,6 +15,7 @@ struct Peak {
 };
 
 /// An evolution strategy with a fixed seed, from the survey's best points. `scale` is that of the score.
-Peak find_peak(const Survey& survey, const Score& score, double scale);
+/// If that is the link's value times a `side` of 1 or -1, a formula's bounds lead the way too.
+Peak find_peak(const Survey& survey, const Score& score, double scale, double side = 0);
 
 }  // namespace rhochi::detail

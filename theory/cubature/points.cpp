@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <boost/random/sobol.hpp>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -19,11 +18,11 @@ namespace rhochi::detail {
 namespace {
 
 constexpr std::size_t batch_points = 2048;  // they stay in the cache, and a callable is seldom called
-constexpr int most_lattice_dimensions = 3;
+constexpr std::size_t scattering_stride = 2654435761;  // a prime, so no point is taken twice
 /// Keeps the lattice off the axes and diagonals, where a callable such as sin(y)/y may be 0/0.
 constexpr double lattice_nudge = 1e-12;
 /// Wider points resolve the tails, but in many dimensions their weights scatter.
-constexpr std::array<double, max_link_fields + 1> spread_in{0, 2, 2, 1.8, 1.6, 1.5, 1.45, 1.4, 1.4};
+constexpr std::array<double, max_link_fields + 1> spread_in{0, 2.2, 2.2, 2.1, 1.9, 1.8, 1.7, 1.6, 1.5};
 
 bool is_folded(unsigned folded, int field) { return (folded >> field & 1U) != 0; }
 
@@ -74,44 +73,39 @@ class LatticeWalk {
   Points points_;
 };
 
-constexpr std::uint32_t reversed(std::uint32_t x) {
-  x = (x >> 1 & 0x55555555U) | (x & 0x55555555U) << 1;
-  x = (x >> 2 & 0x33333333U) | (x & 0x33333333U) << 2;
-  x = (x >> 4 & 0x0f0f0f0fU) | (x & 0x0f0f0f0fU) << 4;
-  x = (x >> 8 & 0x00ff00ffU) | (x & 0x00ff00ffU) << 8;
-  return x >> 16 | x << 16;
-}
+/// A rank-1 lattice: point i is at i step / size, modulo 1.
+struct LatticeRule {
+  std::size_t size;
+  std::array<std::size_t, max_link_fields> step;
+};
 
-/// Owen's scrambling by a hash in which each digit depends on the earlier ones alone (Laine and Karras).
-RHOCHI_VECTORISED void scramble(const std::uint32_t* digits, std::uint64_t key, std::span<double> out) {
-  const auto shift = static_cast<std::uint32_t>(key);
-  const auto factor = static_cast<std::uint32_t>(key >> 32) | 1U;
+constexpr LatticeRule lattice_rules[] = {
+#include "theory/cubature/lattices.inc"
+};
+
+RHOCHI_VECTORISED void fill_axis(double start, double step, std::span<double> out) {
   double* const unit = out.data();
-  const std::size_t count = out.size();
+  const auto count = static_cast<int>(out.size());
 #pragma omp simd
-  for (std::size_t i = 0; i < count; ++i) {
-    std::uint32_t x = reversed(digits[i]);
-    x ^= x * 0x3d20adeaU;
-    x = (x + shift) * factor;
-    x ^= x * 0x05526c56U;
-    x ^= x * 0x53a22864U;
-    unit[i] = (static_cast<std::int32_t>(reversed(x) >> 1) + 0.5) * 0x1p-31;
+  for (int i = 0; i < count; ++i) {
+    const double x = start + i * step;
+    unit[i] = x - static_cast<int>(x);
   }
 }
 
 /// z = spread v (1 - v^2)^(-1/4) on -1 < v < 1. Multiplies `slope` by dz/du, and adds z^2 to `square`.
-RHOCHI_VECTORISED void stretch(std::span<double> field, double spread, bool is_half, double* slope,
-                               double* square) {
+RHOCHI_VECTORISED void stretch(std::span<double> field, double spread, double* slope, double* square) {
   double* const z = field.data();
   const std::size_t count = field.size();
-  const double range = is_half ? 1 : 2;
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
-    const double v = 1 - range * z[i];
+    const double v = 1 - 2 * z[i];
     const double room = 1 - v * v + 1e-16;
-    const double scale = spread / std::sqrt(std::sqrt(room));
-    z[i] = scale * v;
-    slope[i] *= scale * (2 - v * v) / room;
+    // Single precision divides far faster, and a step of Newton's method restores all but two digits.
+    double root = 1 / std::sqrt(std::sqrt(static_cast<float>(room)));
+    root *= 1.25 - 0.25 * room * (root * root) * (root * root);
+    z[i] = spread * root * v;
+    slope[i] *= spread * root * (2 - v * v) * (root * root) * (root * root);
     square[i] += z[i] * z[i];
   }
 }
@@ -130,63 +124,68 @@ double lattice_size(const Ball& ball, double edge) {
   return std::ldexp(volume, 1 - std::popcount(ball.folded));
 }
 
+std::size_t cube_points(std::size_t wanted) {
+  const auto* rule = std::ranges::lower_bound(lattice_rules, wanted, {}, &LatticeRule::size);
+  return (rule == std::end(lattice_rules) ? rule - 1 : rule)->size;
+}
+
 void visit_cube(int dimension, std::size_t count, std::uint64_t seed, std::size_t batch,
-                const std::function<void(Points&)>& visit) {
+                const PointVisitor& visit) {
+  const LatticeRule& rule = *std::ranges::find(lattice_rules, cube_points(count), &LatticeRule::size);
+  const auto all = static_cast<double>(rule.size);
   std::mt19937_64 random(seed);
-  std::vector<std::uint64_t> keys(dimension);
-  std::ranges::generate(keys, random);
-  const bool is_lattice = dimension <= most_lattice_dimensions;
-  std::array<std::size_t, 2> fibonacci{1, 1};
-  while (fibonacci[1] < count) fibonacci = {fibonacci[1], fibonacci[0] + fibonacci[1]};
-  if (is_lattice) count = fibonacci[1];
-  const std::array<double, most_lattice_dimensions> steps{1.0 / count, 1.0 * fibonacci[0] / count,
-                                                          std::numbers::sqrt2};
-  boost::random::sobol_engine<std::uint32_t, 32> sobol(dimension);
-  std::vector<std::uint32_t> digits(dimension * batch);
+  std::vector<double> shifts(dimension);
+  for (double& shift : shifts) shift = (random() >> 11) * 0x1p-53;
   Points points;
-  for (std::size_t first = 0; first < count; first += batch) {
+  for (std::size_t first = 0; first < rule.size; first += batch) {
     StopScope::check();
-    const std::size_t size = std::min(batch, count - first);
-    points.weight.assign(size, 1.0 / count);
+    const std::size_t size = std::min(batch, rule.size - first);
+    points.weight.assign(size, 1 / all);
     points.fields.resize(dimension * size);
-    // Boost's sequence leaves out the origin.
-    for (std::size_t i = first == 0 ? 1 : 0; i < size && !is_lattice; ++i) {
-      for (int k = 0; k < dimension; ++k) digits[k * size + i] = sobol();
-    }
     for (int k = 0; k < dimension; ++k) {
-      const std::span<double> unit = std::span(points.fields).subspan(k * size, size);
-      if (!is_lattice) scramble(&digits[k * size], keys[k], unit);
-      for (std::size_t i = 0; i < size && is_lattice; ++i) {
-        const double x = (keys[k] >> 11) * 0x1p-53 + (first + i) * steps[k];
-        unit[i] = x - static_cast<std::int64_t>(x);
-      }
+      fill_axis(shifts[k] + first * rule.step[k] % rule.size / all, rule.step[k] / all,
+                std::span(points.fields).subspan(k * size, size));
     }
     visit(points);
   }
 }
 
-void spread_normally(Points& points, int dimension, double spread, unsigned folded) {
+RHOCHI_VECTORISED void weigh_normally(std::span<const double> squares, double factor, double* weights) {
+  const double* const square = squares.data();
+  const std::size_t count = squares.size();
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i) {
+    // exp(square / 2) is the 128th power of a short series. Up to a square of 60 it is good to 2e-11.
+    const double x = square[i] / 256;
+    const double x2 = x * x;
+    const double x4 = x2 * x2;
+    double series = (1 + x) + x2 * (1.0 / 2 + x * (1.0 / 6)) +
+                    x4 * ((1.0 / 24 + x * (1.0 / 120)) + x2 * (1.0 / 720 + x * (1.0 / 5040)) +
+                          x4 * (1.0 / 40320 + x * (1.0 / 362880)));
+#pragma GCC unroll 7
+    for (int squaring = 0; squaring < 7; ++squaring) series *= series;
+    weights[i] *= factor / series;
+  }
+}
+
+std::vector<double> spread_normally(Points& points, int dimension, double spread) {
   const std::size_t size = points.size();
   std::vector<double> square(size);
-  for (int k = 0; k < dimension; ++k) {
-    stretch(std::span(points.fields).subspan(k * size, size), spread, is_folded(folded, k),
-            points.weight.data(), square.data());
-  }
-  const double norm = std::pow(normal_density(0), dimension);
-  for (std::size_t i = 0; i < size; ++i) points.weight[i] *= norm * std::exp(-square[i] / 2);
+  for (int k = 0; k < dimension; ++k)
+    stretch(std::span(points.fields).subspan(k * size, size), spread, points.weight.data(), square.data());
+  weigh_normally(square, std::pow(normal_density(0), dimension), points.weight.data());
+  return square;
 }
 
 void visit_scattered(const Ball& ball, std::size_t count, std::uint64_t seed, const PointVisitor& visit) {
   visit_cube(ball.dimension, count, seed, batch_points, [&](Points& points) {
-    spread_normally(points, ball.dimension, spread_in[ball.dimension], ball.folded);
+    const std::vector<double> squares = spread_normally(points, ball.dimension, spread_in[ball.dimension]);
     // The link need not be a number outside the ball.
-    for (int k = 0; k < ball.dimension; ++k) {
-      double* const z = &points.fields[k * points.size()];
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        if (std::abs(z[i]) <= ball.radius) continue;
-        z[i] = 1 / z[i];
-        points.weight[i] = 0;
-      }
+    const double* const square = squares.data();
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (square[i] <= ball.radius * ball.radius) continue;
+      points.weight[i] = 0;
+      for (int k = 0; k < ball.dimension; ++k) points.fields[k * points.size() + i] /= square[i];
     }
     visit(points);
   });
@@ -194,9 +193,13 @@ void visit_scattered(const Ball& ball, std::size_t count, std::uint64_t seed, co
 
 std::vector<double> scattered_fields(int dimension, std::size_t count, double spread, std::uint64_t seed) {
   std::vector<double> fields;
-  visit_cube(std::max(dimension, most_lattice_dimensions + 1), count, seed, count, [&](Points& points) {
+  visit_cube(dimension, count, seed, cube_points(count), [&](Points& points) {
     spread_normally(points, dimension, spread);
-    fields.assign(points.fields.begin(), points.fields.begin() + dimension * count);
+    for (int k = 0; k < dimension; ++k) {
+      // The points that are left over are taken from all along the first axis.
+      for (std::size_t i = 0; i < count; ++i)
+        fields.push_back(points.fields[k * points.size() + i * scattering_stride % points.size()]);
+    }
   });
   return fields;
 }

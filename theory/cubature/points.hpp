@@ -14,7 +14,7 @@ struct Points {
 
   [[nodiscard]] std::size_t size() const { return weight.size(); }
 };
-using PointVisitor = std::function<void(const Points&)>;
+using PointVisitor = std::function<void(Points&)>;  ///< it may change them
 
 /// Where a rule looks.
 struct Ball {
@@ -33,17 +33,24 @@ void visit_lattice(const Ball& ball, double edge, const PointVisitor& visit);
 /// About how many points that has.
 double lattice_size(const Ball& ball, double edge);
 
-/// Evenly spread points of the unit cube, each of them uniformly distributed. Seeds give independent sets.
-/// Up to three dimensions they are a shifted lattice of at least `count` points, whose last coordinate is
-/// the least even; beyond, scrambled Sobol points, and `count` should be a power of 2.
+/// The rules of the cube have sizes that lie a factor 2^1/2 apart. The least with so many points, or the
+/// last.
+std::size_t cube_points(std::size_t wanted);
+
+/// Evenly spread points of the unit cube, each of them uniformly distributed: a rank-1 lattice with a random
+/// shift. Seeds give independent sets.
 void visit_cube(int dimension, std::size_t count, std::uint64_t seed, std::size_t batch,
-                const std::function<void(Points&)>& visit);
+                const PointVisitor& visit);
 
-/// Takes the first `dimension` coordinates of such points to normal fields, and corrects the weights. With
-/// a `spread` of 1.25 the points are all but normal themselves, though with longer tails.
-void spread_normally(Points& points, int dimension, double spread, unsigned folded = 0);
+/// Multiplies each weight by `factor` exp(-square / 2).
+void weigh_normally(std::span<const double> squares, double factor, double* weights);
 
-/// Those two together. The estimate is unbiased.
+/// Takes the first `dimension` coordinates of such points to normal fields, and corrects the weights. Those
+/// vanish smoothly at the cube's faces, as a lattice needs. With a `spread` of 1.25 the points are all but
+/// normal themselves, though with longer tails. Returns each |z|^2.
+std::vector<double> spread_normally(Points& points, int dimension, double spread);
+
+/// Those two together. The estimate is unbiased. The ball is not folded.
 void visit_scattered(const Ball& ball, std::size_t count, std::uint64_t seed, const PointVisitor& visit);
 
 /// Such points all at once, without their weights.

@@ -45,6 +45,9 @@ std::vector<double> atoms_of(const Survey& survey) {
     const std::vector<double> beside = link_values(survey.link, moved, survey.dimension);
     for (std::size_t i = 0; i < count; ++i) is_flat[i] = is_flat[i] || beside[i] == survey.values[i];
   }
+  // A rare event may be narrower than that step.
+  for (std::size_t i = survey.first_rare + 1; i < count; ++i)
+    is_flat[i] = is_flat[i] || survey.values[i] == survey.values[i - 1];
   std::size_t sloped = 0;
   for (std::size_t i = 0; i < survey.typical; ++i) sloped += is_flat[i] ? 0 : 1;
   const bool is_staircase = sloped < survey.typical / 1000;
@@ -71,7 +74,7 @@ double end_towards(const Survey& survey, double side, double limit, const std::v
   const auto score = [&](double tau, double /*square*/) {
     return side * tau <= side * limit && !is_among(atoms, tau) ? side * tau : NAN;
   };
-  return side * find_peak(survey, score, survey.scale).value;
+  return side * find_peak(survey, score, survey.scale, std::isinf(limit) ? side : 0).value;
 }
 
 /// The middles of the steps between sorted outputs that look most like gaps, ascending.

@@ -77,7 +77,8 @@ void add_guard_sets(Survey& survey, const LinkGuard& guard) {
   }
   if (guard.kind == Guard::Kind::fast_change) {
     for (double& value : values) value = std::abs(value);
-    if (quantile(values, 0.5) < steep_guard) return;
+    const bool may_centre_event = survey.first_rare < survey.values.size();
+    if (quantile(values, 0.5) < steep_guard && !may_centre_event) return;
   } else {
     // No line meets the tip of a cone, as of sqrt(y1^2 + y2^2).
     const bool has_tip = sets.has_poles && guard.argument(std::vector<double>(survey.dimension)) == 0;
@@ -124,15 +125,27 @@ void profile_lines(Survey& survey) {
 
 }  // namespace
 
-Survey survey_of(const Link& link, int dimension) {
-  Survey survey{.link = link, .dimension = dimension, .typical = typical_points};
+std::vector<double> survey_fields(int dimension) {
   const std::vector<double> typical = scattered_fields(dimension, typical_points, normal_spread, 1);
   const std::vector<double> wide = scattered_fields(dimension, wide_points, wide_spread, 2);
-  survey.radii.resize(typical_points + wide_points);
+  std::vector<double> fields;
   for (int k = 0; k < dimension; ++k) {
-    std::copy_n(&typical[k * typical_points], typical_points, std::back_inserter(survey.fields));
-    std::copy_n(&wide[k * wide_points], wide_points, std::back_inserter(survey.fields));
-    const std::span<const double> z = std::span(survey.fields).last(survey.radii.size());
+    std::copy_n(&typical[k * typical_points], typical_points, std::back_inserter(fields));
+    std::copy_n(&wide[k * wide_points], wide_points, std::back_inserter(fields));
+  }
+  return fields;
+}
+
+Survey survey_of(const Link& link, int dimension, std::span<const RareEvent> events) {
+  Survey survey{.link = link,
+                .dimension = dimension,
+                .fields = with_points_of(events, survey_fields(dimension)),
+                .typical = typical_points,
+                .first_rare = typical_points + wide_points,
+                .is_rough = !events.empty()};
+  survey.radii.resize(survey.fields.size() / dimension);
+  for (int k = 0; k < dimension; ++k) {
+    const auto z = std::span(survey.fields).subspan(k * survey.radii.size(), survey.radii.size());
     for (std::size_t i = 0; i < z.size(); ++i) survey.radii[i] += z[i] * z[i];
   }
   for (double& radius : survey.radii) radius = std::sqrt(radius);
@@ -140,6 +153,12 @@ Survey survey_of(const Link& link, int dimension) {
   require_numbers(survey);
   measure(survey);
   for (const LinkGuard& guard : link.definition().guards) add_guard_sets(survey, guard);
+  for (const RareEvent& event : events) {
+    // A jump has its guard, but a smooth ridge has none at its flanks.
+    const Excursion& where = event.where;
+    if (where.link(event.points.front()) != where.link(event.points.back()))
+      survey.breaks.push_back({where.link, {where.side * where.level}});
+  }
   if (!link.definition().is_formula) look_for_jumps(survey);
   profile_lines(survey);
   return survey;

@@ -7,7 +7,7 @@ namespace rhochi::detail {
 
 /// Orthonormal columns that span the directions on which the link depends, row by row. They are axes where
 /// that is possible. Empty if it depends on all.
-std::vector<double> active_directions(const Link& link, int dimension);
+std::vector<double> active_directions(const Link& link, int dimension, std::span<const RareEvent> events);
 
 /// sign z_first z_second, where the field after the last is 1.
 struct FieldProduct {

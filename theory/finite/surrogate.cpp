@@ -10,9 +10,8 @@
 namespace rhochi::detail {
 namespace {
 
-constexpr double difference_step =
-    0.01;                            // of lambda's distance from the edge's: derivatives are good to 1e-4
-constexpr double airy_shift = 0.25;  // the Airy process has so many more points than its smooth count
+constexpr double surrogate_step = 0.01;  // of lambda's distance from the edge's: derivatives are good to 1e-4
+constexpr double airy_shift = 0.25;      // the Airy process has so many more points than its smooth count
 constexpr double least_strength = 1e-12;
 constexpr double furthest_pole =
     1e3;  // in distances from the last drawn eigenvalue: it is then a straight line
@@ -98,7 +97,7 @@ void match_noise(const Secular& secular, const SecularMode& mode, const DrawnPar
   // D' is the slope in the eigenvalue of this one matrix, which with whitening is not that in z.
   const SecularPoint& centre = points[1];
   std::array<SecularPoint, 2> sides{centre, centre};
-  const double step = difference_step * centre.lambda *
+  const double step = surrogate_step * centre.lambda *
                       std::min(centre.slope * secular.delta(), 1 / (1 + std::ranges::max(centre.t)));
   for (int side = 0; side < 2; ++side) {
     SecularPoint& point = sides[side];
@@ -155,10 +154,10 @@ double lambda_at(const Secular& secular, double from, double z) {
   const auto miss = [&](double lambda) { return secular.at(lambda).z - z; };
   Point low{from, miss(from)};
   Point high = low;
-  for (double step = (from - secular.edge_lambda()) + difference_step * secular.edge_gap(); high.value < 0;
+  for (double step = (from - secular.edge_lambda()) + surrogate_step * secular.edge_gap(); high.value < 0;
        step *= 2)
     low = std::exchange(high, {high.x + step, miss(high.x + step)});
-  return find_root(miss, low, high, difference_step * difference_step * (high.x - from));
+  return find_root(miss, low, high, surrogate_step * surrogate_step * (high.x - from));
 }
 
 }  // namespace
@@ -198,7 +197,7 @@ SurrogateField match_field(const Secular& secular, std::size_t mode, const EdgeT
                            int poles, double least_lambda) {
   const SecularMode& own = secular.modes()[mode];
   const double lambda = std::max(own.outlier.value_or(least_lambda), least_lambda);
-  const double step = difference_step * (lambda - secular.edge_lambda());
+  const double step = surrogate_step * (lambda - secular.edge_lambda());
   const std::array points{secular.at(lambda - step), secular.at(lambda), secular.at(lambda + step)};
   const double edge = secular.at(secular.edge_lambda()).z;
   SurrogateField field{.mode = mode, .lambda = lambda, .place = points[1].z - edge};

@@ -122,7 +122,8 @@ bool has_hebb_signal(const Teacher& teacher) {
 Teacher with_exact_field(const Teacher& votes, const Model& model) {
   const int size = model.hidden_units;
   const Link output = output_link(model);
-  VotingLink link{output, survey_of(output, size).breaks, mean_teacher(model), votes.outputs.values.points};
+  VotingLink link{output, survey_of(output, size, rare_events(output, size)).breaks, mean_teacher(model),
+                  votes.outputs.values.points};
   link.breaks.push_back({output, {0}});
   const Labelling labelling = labelling_of(votes, model);
   const auto methods = [=](const Request& request) -> std::vector<Method> {

@@ -22,7 +22,8 @@ constexpr double rough_output_reach = 8.5;
 constexpr int finest_kernel_level = 4;
 constexpr double beyond_kernel = 4e-33;
 constexpr double negligible_output = 1e-40;  // a million such nodes are less than what lies beyond the kernel
-constexpr double least_width = 1e-12;        // of tau: the nodes within it would be a thousandth off
+constexpr double least_sampled_share = 1e-14;  // a randomised rule sees nothing rarer, and its rows are long
+constexpr double least_width = 1e-12;          // of tau: the nodes within it would be a thousandth off
 
 void add_edges(const LabelKernel& kernel, Interval widths, double cell, std::vector<double>& edges) {
   for (const double edge : tidy_edges({widths.lower, widths.upper}, cell))
@@ -214,6 +215,8 @@ Channel SpreadOutput::onto(const LabelRule& rule) && {
   for (const auto& [x, weight] : rule.nodes)
     values.push_back(x), weights.push_back(weight * kernel_.factor(x));
 
+  const double least_share = channel_.replicas.empty() ? 0 : least_sampled_share;
+  channel_.floors.unseen += least_share;
   Column shares;
   for (const std::size_t i : points_) {
     const double tau = channel_.output[i];
@@ -223,7 +226,9 @@ Channel SpreadOutput::onto(const LabelRule& rule) && {
       shares.push_back(weights[j] * kernel_.shape(values[j], tau, tau - values[j]));
     // This takes out what the rounding of the nodes' places does to a narrow kernel.
     const double total = std::reduce(shares.begin(), shares.end());
-    for (std::size_t n = 0; n < near.size(); ++n) labels.add(near[n], outputs, i, shares[n] / total);
+    for (std::size_t n = 0; n < near.size(); ++n) {
+      if (shares[n] >= least_share * total) labels.add(near[n], outputs, i, shares[n] / total);
+    }
   }
   for (const auto& [span, first] : panels_) {
     StopScope::check();

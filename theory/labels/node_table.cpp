@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "theory/model/errors.hpp"
+#include "theory/numerics/vectorised.hpp"
 
 namespace rhochi::detail {
 namespace {
@@ -32,6 +33,11 @@ std::vector<Column*> columns_of(Channel& channel) {
   return columns;
 }
 
+RHOCHI_VECTORISED void add_multiple(double* sum, const double* term, double share, std::size_t count) {
+#pragma omp simd
+  for (std::size_t c = 0; c < count; ++c) sum[c] += share * term[c];
+}
+
 }  // namespace
 
 NodeTable::NodeTable(Channel& channel) {
@@ -55,10 +61,7 @@ std::size_t NodeTable::add_row() {
 }
 
 void NodeTable::add(std::size_t row, const NodeTable& source, std::size_t source_row, double share) {
-  double* sum = &values_[row * width_];
-  const double* term = &source.values_[source_row * width_];
-#pragma omp simd
-  for (std::size_t c = 0; c < width_; ++c) sum[c] += share * term[c];
+  add_multiple(&values_[row * width_], &source.values_[source_row * width_], share, width_);
 }
 
 void NodeTable::write(Channel& channel, const std::vector<std::size_t>& rows) const {

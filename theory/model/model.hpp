@@ -52,6 +52,7 @@ struct Model {
   /// rho and the outlier are those of so many outermost eigenvectors. Unset: the sector's, or for a teacher
   /// without sectors, as many as the side has outliers at a large load.
   std::optional<int> directions = {};
+  bool optimal_is_reversed = false;  ///< `computed_weight` has the sign that serves the largest eigenvalues
 };
 
 /// `weight_is_optimal`, unless the weight that make_model computed has been replaced since.

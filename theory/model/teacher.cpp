@@ -84,14 +84,20 @@ void validate_overlap(const Model& model) {
   if (!common_output_weight(model)) require_at_most(max_link_fields, model, "overlaps and output weights");
   const double least = common ? std::min(1 - *common, 1 + (size - 1) * *common)
                               : detail::eigensystem(overlap_matrix(model), size, false).values.back();
+  const std::string subject = common ? fmt::format("teacher overlap = {}: the matrix of overlaps", *common)
+                                     : "the teacher overlap matrix";
+  if (least <= 0) {
+    throw InputError(fmt::format("{} is not positive definite. {}", subject,
+                                 common
+                                     ? fmt::format("For K = {} the overlap must lie above -1{} and below 1",
+                                                   size, size > 2 ? fmt::format("/{}", size - 1) : "")
+                                     : fmt::format("Its smallest eigenvalue is {:.3g}", least)));
+  }
   if (least < least_overlap_eigenvalue) {
-    throw InputError(
-        common ? fmt::format("teacher overlap = {}: the matrix of overlaps is not positive definite. For K = "
-                             "{} it must lie above {:.6g} and below 1",
-                             *common, size, -1.0 / (size - 1))
-               : fmt::format("the teacher overlap matrix is not positive definite: its smallest eigenvalue "
-                             "is {:.3g}, and must be {} or more",
-                             least, least_overlap_eigenvalue));
+    throw InputError(fmt::format(
+        "{} is too nearly singular: its smallest eigenvalue{} is below {}, so the units cannot "
+        "be told from ones that span fewer than K fields",
+        subject, common ? *common > 0 ? ", 1 - C," : ", 1 + (K - 1) C," : "", least_overlap_eigenvalue));
   }
   if (common && *common < 0) require_at_most(max_link_fields, model, "a negative teacher overlap");
   require_at_most(max_overlapping_units, model, "a teacher overlap");

@@ -14,6 +14,7 @@ namespace {
 constexpr double least_variation = 1e6;
 constexpr double rarest_variation = 1e-15;  // it gives no outlier below P/N = 1e10
 constexpr double rare_bound_safety = 4;
+constexpr double search_safety = 4;  // noise may hide half of a signal that is just too faint to be found
 
 /// Outputs of probability p that carry all the signal give no outlier below delta = 1 / (p e^2), by
 /// Cauchy-Schwarz.
@@ -21,6 +22,15 @@ double bound_from_rarity(double probability, const Block& block) {
   if (probability == 0) return HUGE_VAL;
   return 1 /
          (rare_bound_safety * probability * std::pow(std::max(largest_excess(block, probability), 1.0), 2));
+}
+
+/// What the quadrature's noise, and the outputs that it does not see, leave open.
+double resolved_up_to(const Sample& sample, Mode mode) {
+  const Floors& floors = sample.floors;
+  const double noise = (sample.is_optimal ? pointwise_clearance : transition_clearance) * floors.noise;
+  const double faint_square =
+      sample.is_optimal && !sample.replicas.empty() ? floors.discarded : noise * noise;
+  return std::min(1 / (search_safety * faint_square), bound_from_rarity(floors.unseen, sample.block(mode)));
 }
 
 /// Rounded down, as it is a bound.
@@ -64,20 +74,31 @@ std::string no_signal_message(const Model& model, const Outputs& outputs, const 
   const std::string subject = uses_sector(model) ? fmt::format("the {} sector", to_string(sector_of(model)))
                                                  : "the squares and products of the fields";
   if (model.flip == 0.5) {
-    return "With flip = 0.5 the label's sign is a coin toss, so no eigenvalue leaves the bulk. Try a flip "
-           "further from 0.5.";
+    return "With flip = 0.5 the label's sign is a coin toss, so no eigenvalue leaves the bulk at any load. "
+           "Try a "
+           "flip further from 0.5.";
   }
   if (!outputs.remark.empty() && uses_sector(model) && sector_of(model) == Sector::difference) {
-    return fmt::format("The vote never changes, so no eigenvalue leaves the bulk {}. {}",
+    return fmt::format("The vote {} changes, so no eigenvalue leaves the bulk {}. {}",
+                       outputs.variation == 0 ? "never" : "all but never",
                        up_to(model, bound_from_rarity(outputs.variation, sample.block(mode_of(model)))),
                        outputs.remark);
   }
+  const std::string limit =
+      up_to(model, std::min(holds_to / search_safety, resolved_up_to(sample, mode_of(model))));
+  if (model.side && drift.side && drift.side != model.side) {
+    return fmt::format(
+        "The {} eigenvalues carry no signal {}: the teacher's eigenvalues lie on the other side. Try side = "
+        "{}.",
+        to_string(*model.side), limit, to_string(*drift.side));
+  }
   if (has_optimal_weight(model)) {
-    return fmt::format("The output says nothing about {}, so no weight has a signal there.{}", subject,
-                       model.channel == LabelChannel::logistic
-                           ? " Labels +1 and -1 of an odd teacher never do."
-                       : uses_sector(model) ? " Try a nonlinear activation, or the other sector."
-                                            : "");
+    return fmt::format(
+        "The output says nothing about {} that can be resolved, so no weight has a signal there {}.{}",
+        subject, limit,
+        model.channel == LabelChannel::logistic ? " Labels +1 and -1 of an odd teacher never do."
+        : uses_sector(model)                    ? " Try a nonlinear activation, or the other sector."
+                                                : "");
   }
   std::optional<double> constant_to = constant_up_to(sample, mode_of(model), model.whiten);
   if (!constant_to) constant_to = rarely_varying_up_to(sample, mode_of(model));
@@ -101,26 +122,23 @@ std::string no_signal_message(const Model& model, const Outputs& outputs, const 
                           without_constant)
             : "");
   }
-  if (model.side && drift.side && drift.side != model.side) {
-    return fmt::format(
-        "The {} eigenvalues carry no signal: the teacher's eigenvalues lie on the other side. Try side = {}.",
-        to_string(*model.side), to_string(*drift.side));
-  }
   return fmt::format(
       "The weight is not correlated with {}, as happens with {}an odd "
-      "weight and an odd {}, so no eigenvalue leaves the bulk{}. Try the weight 'optimal', which has "
+      "weight and an odd {}, so no eigenvalue leaves the bulk {}. Try the weight 'optimal', which has "
       "a signal if any has.",
       subject, uses_sector(model) ? "a linear activation, or with " : "",
-      model.link.empty() ? "activation" : "link",
-      std::isfinite(holds_to) ? fmt::format(" (searched {})", up_to(model, holds_to)) : "");
+      model.link.empty() ? "activation" : "link", limit);
 }
 
 std::string unbounded_message(std::optional<Side> side) {
   const char* bound = !side ? "upper or lower" : side == Side::largest ? "upper" : "lower";
   const char* cure = !side ? "tanh(F)" : side == Side::largest ? "min(F, 3)" : "max(F, -3)";
   return fmt::format(
-      "The weight has no {} bound, so single examples dominate the eigenvalues that would carry the signal, "
-      "and no load is large enough. Try a bounded weight such as {}, or 'optimal'.",
+      "The weight has no {} bound, so as N grows, single examples come to dominate the eigenvalues that "
+      "would "
+      "carry the signal, at any load. That limit has no threshold, though a simulation at a finite N may "
+      "still "
+      "learn. Try a bounded weight such as {}, or 'optimal'.",
       bound, cure);
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "theory/callables.hpp"
 #include "theory/solver/further_onsets.hpp"
 #include "theory/solver/no_signal.hpp"
 #include "theory/solver/refine.hpp"
@@ -13,6 +14,10 @@ namespace {
 
 /// A symmetric problem has the same threshold on both sides; rounding should not choose between them.
 constexpr double side_tie = 1e-10;
+
+constexpr double rival_doubt = 4;
+/// The first two levels of a randomised rule are small, and would rule out few loads.
+constexpr int least_sampled_level_for_no_signal = 2;
 
 struct LevelThreshold {
   std::array<SideTransitions, 2> sides = {};  ///< indexed by Side
@@ -24,6 +29,12 @@ struct LevelThreshold {
   [[nodiscard]] const SideTransitions& on(Side which) const { return sides[static_cast<int>(which)]; }
   [[nodiscard]] const std::vector<Transition>& transitions() const { return on(*side).list; }
 };
+
+/// The survey's 8192 typical points miss a feature of this probability once in 3000 times.
+constexpr const char* callable_link_caveat =
+    "The link is a callable, which can only be sampled: a window or peak with a probability below 1e-3 can "
+    "be "
+    "missed, and the errors do not cover that. Those of a formula are searched for.";
 
 std::string only_last_digits() {
   return fmt::format(
@@ -92,6 +103,24 @@ Side side_of_first(const LevelThreshold& level, Estimate load, int hidden_units)
   return ties ? Side::smallest : *level.side;
 }
 
+/// The least load at which the other side may have its first transition.
+double earliest_on_other_side(const Model& model, std::span<const LevelThreshold> levels,
+                              bool converges_slowly) {
+  const Side other = levels.back().side == Side::smallest ? Side::largest : Side::smallest;
+  const auto first_load = [&](const LevelThreshold& level) {
+    const std::vector<Transition>& list = level.on(other).list;
+    const double load = list.empty() ? HUGE_VAL : list[0].delta / model.hidden_units;
+    return Estimate{load, list.empty() ? 0 : list[0].floor * load};
+  };
+  const Estimate fine = first_load(levels.back());
+  const double least_seen = std::min(fine.value, first_load(levels[levels.size() - 2]).value);
+  if (std::isinf(least_seen)) return HUGE_VAL;
+  const Estimate settled = settle(levels.last(2), converges_slowly, first_load);
+  // Levels that differ wildly, or of which one has no such transition, still show its order of magnitude.
+  return std::fmax(settled.value - settled.error,
+                   std::min(least_seen / rival_doubt, fine.error > 0 ? fine.value - fine.error : HUGE_VAL));
+}
+
 /// From levels that all have a transition.
 void fill_transitions(const Model& model, std::span<const LevelThreshold> levels, bool converges_slowly,
                       Threshold& out) {
@@ -103,6 +132,10 @@ void fill_transitions(const Model& model, std::span<const LevelThreshold> levels
       const double load = found.delta / model.hidden_units;
       return Estimate{load, found.floor * load};
     }));
+    if (i == 0) {
+      auto& [value, error] = out.transitions[0];
+      error = std::max(error, value - earliest_on_other_side(model, levels, converges_slowly));
+    }
     worst = std::max(worst, out.transitions.back().error / out.transitions.back().value);
   }
   const Estimate chi = settle(levels, converges_slowly, [](const LevelThreshold& level) {
@@ -200,6 +233,19 @@ Threshold solve_threshold(const Model& model, Pipeline& pipeline, const TheoryOp
         const int level = static_cast<int>(levels.size()) - 1;
         out = judge_levels(model, pipeline, levels,
                            tolerance_in_force(options, pipeline.default_tolerance(level)));
+        // At a sticking edge t is singular, and the rounding of a fitted density keeps the last digit out of
+        // reach.
+        if (out.status == Status::not_converged && out.critical_load && level + 1 == pipeline.levels() &&
+            out.tolerance < exact_law_tolerance && levels.back().transitions()[0].sticks)
+          out = judge_levels(model, pipeline, levels, tolerance_in_force(options, exact_law_tolerance));
+        if (out.critical_load) {
+          double worst = 0;
+          for (const Estimate& load : out.transitions) worst = std::max(worst, load.error / load.value);
+          if (worst > out.tolerance) pipeline.aim(level, worst / out.tolerance);
+        }
+        if (!out.critical_load && !levels.back().replicas.empty() &&
+            level < least_sampled_level_for_no_signal)
+          return false;
         return out.status != Status::not_converged;
       });
   // Outputs that are too rare to resolve still bound the threshold from below.
@@ -218,6 +264,9 @@ Threshold solve_threshold(const Model& model, Pipeline& pipeline, const TheoryOp
   add_onsets(model, pipeline, refined.level, result);
   if (has_optimal_weight(model) && result.critical_load)
     add_bound(model, pipeline, options, refined.level, result);
+  if (!model.link.empty() && !model.link.definition().is_formula)
+    add_note(result.message, callable_link_caveat);
+  if (result.status == Status::no_signal) add_note(result.message, callables_caveat(model));
   if (pipeline.inputs() != nullptr && result.critical_load)
     add_note(result.message, pipeline.inputs()->caveat());
   if (pipeline.inputs() != nullptr && pipeline.inputs()->is_dominated() && result.critical_load) {

@@ -1,6 +1,7 @@
 #include "theory/solver/pipeline.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "theory/channel/blocks.hpp"
 #include "theory/channel/information.hpp"
@@ -25,12 +26,37 @@ constexpr std::string_view correlated_running_field =
     "--hebb "
     "exact or --whiten, or simulate";
 
+bool reverses_optimal(const Model& model) {
+  return model.computed_weight.empty() ? model.side == Side::largest : model.optimal_is_reversed;
+}
+
+Function negated(const Function& function) {
+  Function::Definition definition = function.definition();
+  definition.batch = [function](std::span<const double> x, std::span<const double> y, std::span<double> out) {
+    function.evaluate(x, y, out);
+    for (double& value : out) value = -value;
+  };
+  return Function(std::move(definition));
+}
+
+Function optimal_for_smallest(Model optimal) {
+  optimal.weight_is_optimal = true;
+  optimal.computed_weight = {};
+  const Mode mode = mode_of(optimal);
+  // Without sectors, a running field is either mere noise or refused.
+  if (optimal.task == Task::regression || (optimal.hebb == HebbField::running && !has_sectors(optimal)))
+    return optimal_function(make_teacher(optimal), mode);
+  const double noise = std::exchange(optimal.noise, 0);
+  const bool is_running = std::exchange(optimal.hebb, HebbField::exact) == HebbField::running;
+  return optimal_vote_function(make_teacher(optimal), noise, is_running, mode);
+}
+
 std::unique_ptr<Weight> weight_of(const Model& model, const Outputs& outputs) {
   if (!has_optimal_weight(model) && outputs.is_count) return count_weight(model.weight, outputs);
   if (!has_optimal_weight(model))
     return outputs.field ? field_weight(model.weight, outputs) : output_weight(model.weight, outputs);
   if (!outputs.field || model.hebb == HebbField::exact)
-    return optimal_weight(mode_of(model), outputs.is_count);
+    return optimal_weight(mode_of(model), outputs.is_count, reverses_optimal(model));
   // One F has to serve all loads of the running field: the exact field's.
   return tabulated_weight(model.computed_weight.empty() ? make_optimal_weight(model) : model.weight, outputs);
 }
@@ -63,9 +89,13 @@ double Pipeline::default_tolerance(int level) const {
 
 std::optional<Channel> Pipeline::channel_at(const Step& step, double delta) const {
   std::optional<Channel> channel = methods_[step.method].channel(step.level, delta);
-  if (channel && is_optimal_ && !channel->replicas.empty())
-    channel->floors.relative += discard_noise(*channel);
+  if (channel && is_optimal_ && !channel->replicas.empty()) discard_noise(*channel);
   return channel;
+}
+
+void Pipeline::aim(int level, double shortfall) {
+  const Method& method = methods_[steps_[level].method];
+  if (method.aim && level + 1 < levels() && !steps_[level + 1].limit) method.aim(shortfall);
 }
 
 const Sample& Pipeline::sample(int level, double delta) {
@@ -77,6 +107,7 @@ const Sample& Pipeline::sample(int level, double delta) {
         steps_[level].information = matrix_information(channel->nodes, blocks_of(channel->nodes, *informed_));
     } else {
       steps_.erase(steps_.begin() + level);
+      if (level == levels()) throw ComputeError("the finest quadrature fails");
     }
   }
   Step& step = steps_[level];
@@ -109,16 +140,8 @@ Mode mode_of(const Model& model) {
 }
 
 Function make_optimal_weight(const Model& model) {
-  Model optimal = model;
-  optimal.weight_is_optimal = true;
-  optimal.computed_weight = {};
-  // Without sectors, a running field is either mere noise or refused.
-  if (model.task == Task::regression || (model.hebb == HebbField::running && !has_sectors(model)))
-    return optimal_function(make_teacher(optimal), mode_of(model));
-  optimal.noise = 0;
-  optimal.hebb = HebbField::exact;
-  return optimal_vote_function(make_teacher(optimal), model.noise, model.hebb == HebbField::running,
-                               mode_of(model));
+  const Function weight = optimal_for_smallest(model);
+  return model.side == Side::largest ? negated(weight) : weight;
 }
 
 }  // namespace rhochi::detail

@@ -35,6 +35,9 @@ class Pipeline {
   /// delta = P/N may be infinite. The reference to a finite load's sample lasts until the next call.
   const Sample& sample(int level, double delta = HUGE_VAL);
 
+  /// The result at this level has an error so many times too large. A next level that is new heeds that.
+  void aim(int level, double shortfall);
+
   /// No F has a transition of this mode below this delta, at any load of a running Hebb field.
   [[nodiscard]] double least_transition(int level, Mode mode);
 

@@ -19,8 +19,21 @@ constexpr double slowest_ratio = 0.85;
 constexpr double fastest_ratio = 0.12;
 /// Of an extrapolation's own correction. The next power is never known to be absent.
 constexpr double extrapolation_doubt = 0.002;
-/// In standard errors. With 16 replicas one result in a thousand lies beyond, and the change covers most.
-constexpr double replica_safety = 4;
+/// In standard errors. With 16 replicas, one result in six thousand lies beyond.
+constexpr double replica_safety = 5;
+/// Noise that enters squared moves the replicas as far from the result as that is from the truth.
+constexpr double replica_shift_safety = 3;
+constexpr double chance_change = 2;  // in standard errors: so much of a change between levels is their noise
+
+/// The replicas' mean and standard deviation.
+Estimate scatter_of(std::span<const Estimate> replicas) {
+  const auto count = static_cast<double>(replicas.size());
+  Estimate scatter;
+  for (const Estimate& replica : replicas) scatter.value += replica.value / count;
+  for (const Estimate& replica : replicas)
+    scatter.error += std::pow(replica.value - scatter.value, 2) / count;
+  return {scatter.value, std::sqrt(scatter.error)};
+}
 
 double change_at(std::span<const Estimate> levels, std::size_t i) {
   return levels[i].value == levels[i - 1].value ? 0 : std::abs(levels[i].value - levels[i - 1].value);
@@ -93,12 +106,14 @@ Estimate settle(std::span<const Estimate> levels, bool converges_slowly) {
   return best;
 }
 
-Estimate settle_sampled(std::span<const Estimate> levels, std::span<const Estimate> replicas) {
+Estimate settle_sampled(std::span<const Estimate> levels, std::span<const Estimate> replicas,
+                        std::span<const Estimate> coarser_replicas) {
   const Estimate fine = levels.back();
-  double square = 0;
-  for (const Estimate& replica : replicas) square += std::pow(replica.value - fine.value, 2);
-  return {fine.value, replica_safety * std::sqrt(square / static_cast<double>(replicas.size())) +
-                          change_at(levels, levels.size() - 1) + fine.error};
+  const auto [mean, deviation] = scatter_of(replicas);
+  const double noise = std::hypot(deviation, scatter_of(coarser_replicas).error);
+  const double drift = std::max(change_at(levels, levels.size() - 1) - chance_change * noise, 0.0);
+  return {fine.value, replica_safety * deviation + replica_shift_safety * std::abs(mean - fine.value) +
+                          drift + fine.error};
 }
 
 Estimate root_of(Estimate square) {

@@ -20,9 +20,10 @@ namespace rhochi::detail {
 /// loosen the bound, unless it shows that the bound was wrong.
 Estimate settle(std::span<const Estimate> levels, bool converges_slowly = false);
 
-/// For a randomised rule: the last level, bounded by its replicas' scatter and its change from the one
-/// before.
-Estimate settle_sampled(std::span<const Estimate> levels, std::span<const Estimate> replicas);
+/// For a randomised rule: the last level, bounded by its replicas' scatter, and by that part of its change
+/// from the level before which the scatter of the two does not explain.
+Estimate settle_sampled(std::span<const Estimate> levels, std::span<const Estimate> replicas,
+                        std::span<const Estimate> coarser_replicas = {});
 
 /// Either, for one quantity of each level's raw answer, which may hold the answers for its `replicas`.
 template <class Raw, class Quantity>
@@ -33,8 +34,10 @@ Estimate settle(std::span<const Raw> levels, bool converges_slowly, const Quanti
     return values;
   };
   if constexpr (requires { levels.back().replicas; }) {
-    if (!levels.back().replicas.empty())
-      return settle_sampled(values_of(levels.last(2)), values_of(levels.back().replicas));
+    if (!levels.back().replicas.empty()) {
+      return settle_sampled(values_of(levels.last(2)), values_of(levels.back().replicas),
+                            values_of(levels[levels.size() - 2].replicas));
+    }
   }
   return settle(values_of(levels), converges_slowly);
 }

@@ -16,6 +16,8 @@ constexpr double largest_log_gap = 700;  // exp overflows beyond
 constexpr double log_gap_step = 0.5;
 constexpr double log_gap_precision = 1e-14;
 constexpr double conditioning_step = 0.01;
+/// Across the last gap, <t e> grows by up to so many times gap / lambda: by t, which matters only below e.
+constexpr double largest_rise = 100;
 /// Rounding makes pairs of roots this close where <t e> - <t^2> only touches zero.
 constexpr double coincidence = 1e-9;
 
@@ -130,6 +132,8 @@ SideTransitions find_transitions(const Saddle& saddle, Side side) {
     at_end = u <= 0;
     const Response response = respond(std::max(u, 0.0));
     if (!is_clear(response)) {
+      // Where a fitted v dips to 0 the optimal F is huge, and such a node alone can stand clear far out.
+      if (saddle.sample().is_optimal && response.gap > saddle.scale()) samples.clear();
       if (samples.empty()) continue;
       break;
     }
@@ -141,7 +145,9 @@ SideTransitions find_transitions(const Saddle& saddle, Side side) {
 
   std::vector<double> roots =
       roots_along([&](double x) { return balance(respond(x)); }, samples, log_gap_precision);
-  if (!samples.empty() && samples[0].x == 0 && samples[0].value > 0) roots.insert(roots.begin(), 0);
+  // An outlier at the innermost gap that this rule resolves has left the bulk there, or further in.
+  const bool starts_outside = !samples.empty() && samples[0].value > 0;
+  if (starts_outside) roots.insert(roots.begin(), samples[0].x);
   for (const double root : roots) {
     const Response response = respond(root);
     const double delta = 1 / response.signal + (saddle.whitens() ? 1 : 0);
@@ -150,8 +156,11 @@ SideTransitions find_transitions(const Saddle& saddle, Side side) {
     const Response beside = respond(root + conditioning_step);
     const double conditioning =
         std::abs(std::log(saddle.chi(beside, delta) / chi) / (balance(beside) - balance(response)));
-    add_transition(found.list,
-                   {delta, chi, saddle.floor(response), root > 0 && conditioning > 1 ? conditioning : 1});
+    const bool is_end = starts_outside && root == samples[0].x;
+    const double further_in =
+        is_end && root > 0 ? std::min(largest_rise * response.gap / std::abs(response.lambda), 1.0) : 0;
+    add_transition(found.list, {delta, chi, saddle.floor(response) + further_in,
+                                !is_end && conditioning > 1 ? conditioning : 1, is_end});
   }
   return found;
 }

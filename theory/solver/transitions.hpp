@@ -15,6 +15,7 @@ struct Transition {
   double chi = 0;
   double floor = 0;             ///< of the relative error of delta
   double chi_conditioning = 1;  ///< chi's is so many times as large
+  bool sticks = false;          ///< it lies at the end of lambda's range
 };
 
 struct SideTransitions {

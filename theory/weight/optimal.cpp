@@ -1,6 +1,7 @@
 #include "theory/weight/optimal.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "theory/channel/blocks.hpp"
 #include "theory/channel/information.hpp"
@@ -10,8 +11,6 @@ namespace rhochi::detail {
 namespace {
 
 constexpr double least_variance = 1e-16;  // v: below this, 1 + e is rounding
-/// The channel's noise counts this many times here, where it is not averaged over nodes.
-constexpr double pointwise_clearance = 1e3;
 /// If only nodes this rare reach an extreme of F, it runs on beyond the last of them.
 constexpr double rare_mass = 1e-9;
 constexpr double rare_cell_mass = 3e-3;
@@ -52,32 +51,40 @@ Interval reached_in_cells(const Channel& channel, const Column& weight) {
 
 class OptimalWeight final : public Weight {
  public:
-  OptimalWeight(Mode mode, bool is_count) : mode_(mode), is_count_(is_count) {}
+  OptimalWeight(Mode mode, bool is_count, bool is_reversed)
+      : mode_(mode), is_count_(is_count), is_reversed_(is_reversed) {}
 
   Request request() override { return {.need = Request::Need::conditional_excess, .uses_field = true}; }
 
   Weighing weigh(const Channel& channel) override {
     const auto [block, direction] = best_direction(channel, blocks_of(channel.nodes, mode_));
-    Column weight = excess_along(channel.nodes.blocks[block], direction);
     double signal = 0;
-    double size = 0;
-    for (std::size_t i = 0; i < weight.size(); ++i) {
-      signal += std::abs(weight[i]);
-      size += channel.nodes.blocks[block].excess_size[i];
-    }
+    for (const double excess : excess_along(channel.nodes.blocks[block], direction))
+      signal += std::abs(excess);
+    const Column& sizes = channel.nodes.blocks[block].excess_size;
     // With replicas, discard_noise has already judged.
     const double noise = channel.replicas.empty() ? channel.floors.noise : 0;
-    const bool has_signal = signal > pointwise_clearance * noise * size;
-    for (std::size_t i = 0; i < weight.size(); ++i)
-      weight[i] = has_signal ? optimal_value(channel.nodes.mass[i], weight[i]) : 0;
+    const bool has_signal = signal > pointwise_clearance * noise * std::reduce(sizes.begin(), sizes.end());
+    const auto on_nodes = [has_signal, index = block, along = direction](const Nodes& nodes, double sign) {
+      Column values = excess_along(nodes.blocks[index], along);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = has_signal ? sign * optimal_value(nodes.mass[i], values[i]) : 0;
+      return values;
+    };
+    const Column weight = on_nodes(channel.nodes, 1);
     ValueSet values = reached_values(channel.nodes, weight, is_count_);
     if (channel.cell_nodes > 0) values.add({.intervals = {reached_in_cells(channel, weight)}});
-    return {.weight = std::move(weight), .values = std::move(values), .is_optimal = true};
+    const double sign = is_reversed_ ? -1 : 1;
+    return {.weight = on_nodes(channel.nodes, sign),
+            .values = scaled(std::move(values), sign),
+            .is_optimal = true,
+            .reweigh = [=](const Nodes& nodes) { return on_nodes(nodes, sign); }};
   }
 
  private:
   Mode mode_;
   bool is_count_;
+  bool is_reversed_;
 };
 
 }  // namespace
@@ -92,8 +99,8 @@ Column best_excess(const Channel& channel, Mode mode) {
   return excess_along(channel.nodes.blocks[block], direction);
 }
 
-std::unique_ptr<Weight> optimal_weight(Mode mode, bool is_count) {
-  return std::make_unique<OptimalWeight>(mode, is_count);
+std::unique_ptr<Weight> optimal_weight(Mode mode, bool is_count, bool is_reversed) {
+  return std::make_unique<OptimalWeight>(mode, is_count, is_reversed);
 }
 
 }  // namespace rhochi::detail

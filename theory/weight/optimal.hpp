@@ -13,8 +13,9 @@ double optimal_value(double mass, double excess);
 /// mass (v - 1) at each node, along the best direction of the mode's block, or of any.
 Column best_excess(const Channel& channel, Mode mode);
 
-/// Takes F from each channel's own nodes, so that it is refined with them.
-std::unique_ptr<Weight> optimal_weight(Mode mode, bool is_count = false);
+/// Takes F from each channel's own nodes, so that it is refined with them. With its sign reversed it serves
+/// the largest side as well.
+std::unique_ptr<Weight> optimal_weight(Mode mode, bool is_count = false, bool is_reversed = false);
 
 /// The same F as a plain function, for a simulation.
 Function optimal_function(const Teacher& teacher, Mode mode);

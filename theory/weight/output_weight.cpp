@@ -9,6 +9,9 @@ namespace {
 // F's narrowest feature, in standard deviations of tau.
 constexpr double gentle_feature = 0.15;  // the finest compressed law still follows it
 constexpr double smooth_feature = 0.05;  // a narrower one sees a density's misfit as a break does
+// To a cubature, F jumps where it changes by this share of its size within so many deviations.
+constexpr double least_jump = 0.05;
+constexpr double jump_width = 1e-3;
 
 class OutputWeight final : public Weight {
  public:
@@ -37,7 +40,9 @@ class OutputWeight final : public Weight {
                     : feature > smooth_feature ? Request::Need::smooth_averages
                                                : Request::Need::rough_averages,
             .output_breaks = [this](int level) { return breaks(level); },
-            .rough_outputs = rough_outputs()};
+            .rough_outputs = rough_outputs(),
+            .is_continuous = profile_ && std::ranges::none_of(profile_->knots,
+                                                              [this](Knot knot) { return jumps_at(knot); })};
   }
 
   Weighing weigh(const Channel& channel) override {
@@ -50,6 +55,14 @@ class OutputWeight final : public Weight {
   }
 
  private:
+  [[nodiscard]] bool jumps_at(Knot knot) const {
+    const Domain& domain = outputs_.domain;
+    const Interval around{knot.x - jump_width * domain.scale, knot.x + jump_width * domain.scale};
+    if (!domain.core.contains(around.lower) || !domain.core.contains(around.upper)) return false;
+    return !(std::abs(function_(around.upper) - function_(around.lower)) <=
+             least_jump * profile_->ordinary_size);
+  }
+
   /// With a smooth F, also every other knot between its narrowest cells.
   [[nodiscard]] std::vector<double> rough_outputs() const {
     std::vector<double> places;

@@ -157,8 +157,12 @@ Sample make_sample(const Channel& channel, Weighing weighing, std::shared_ptr<co
 
   std::vector<Sample> replicas;
   replicas.reserve(channel.replicas.size());
-  for (const Nodes& estimate : channel.replicas)
-    replicas.push_back(moved_towards(sample, estimate, channel.replicas.size(), joined));
+  for (const Nodes& estimate : channel.replicas) {
+    Sample& moved = replicas.emplace_back(moved_towards(sample, estimate, channel.replicas.size(), joined));
+    if (!weighing.reweigh) continue;
+    moved.weight = weighing.reweigh(moved.nodes);
+    keep_within(moved.weight, sample.values.hull());
+  }
   sample.replicas = std::move(replicas);
   return sample;
 }

@@ -2,6 +2,7 @@
 // saddle point needs, <f(F)> and <f(F) E>. It knows neither h nor the formula of F.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "theory/channel/channel.hpp"
@@ -20,6 +21,8 @@ struct Weighing {
   ValueSet values;            ///< all that F reaches, whether or not a node is there
   double break_rounding = 0;  ///< the relative error that the places of its breaks cause
   bool is_optimal = false;    ///< then t is e at the threshold, also where no node is
+  /// If F is made from the channel: what other estimates of that make of it, so that its noise counts too.
+  std::function<Column(const Nodes&)> reweigh = {};
 };
 
 struct Sample {
