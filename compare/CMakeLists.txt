@@ -18,7 +18,8 @@ rhochi_library(files
   table.cpp json.cpp measurements.cpp style.cpp experiment/style_keys.cpp experiment/style_check.cpp
   experiment.cpp experiment/keys.cpp experiment/toml_file.cpp experiment/covariance.cpp experiment/shard.cpp
   experiment/data_settings.cpp experiment/teacher_keys.cpp
-  scan.cpp experiment/scan_keys.cpp experiment/scan_layout.cpp io/stored_table.cpp io/data_scan.cpp)
+  scan.cpp experiment/scan_keys.cpp experiment/scan_layout.cpp io/stored_table.cpp io/data_scan.cpp
+  io/own_files.cpp io/typed_errors.cpp)
 target_link_libraries(rhochi_files
   PUBLIC rhochi::theory rhochi::simulation
   PRIVATE GSL::gsl tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json ${iconv_library})
@@ -46,7 +47,7 @@ rhochi_library(compare FOLDERS compare SOURCES
   runs/resolve.cpp runs/descriptions.cpp runs/spectrum.cpp runs/comparison.cpp runs/paper.cpp
   runs/theory.cpp runs/weight_export.cpp runs/scans/minimum.cpp runs/scans/sweep.cpp runs/scans/tables.cpp
   runs/scans/theory_figure.cpp runs/scans/theory_scan.cpp runs/scans/threshold_scan.cpp runs/scans/tracing.cpp
-  runs/engine_advice.cpp runs/finite_curves.cpp)
+  runs/engine_advice.cpp runs/finite_curves.cpp runs/folder_lock.cpp runs/result_files.cpp runs/idle_flags.cpp)
 target_link_libraries(rhochi_compare PUBLIC rhochi::figures PRIVATE Boost::headers)
 target_include_directories(rhochi_compare PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 

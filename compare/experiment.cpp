@@ -37,7 +37,7 @@ void check_trials(const Experiment& experiment) {
     count += static_cast<double>(experiment.loads.size()) * trials;
   }
   require(count <= max_trials_in_a_run,
-          fmt::format("the run has {:.3g} trials in all, and the limit is {}", count, max_trials_in_a_run));
+          fmt::format("the run has {} trials in all, and the limit is {}", count, max_trials_in_a_run));
   if (const auto& shard = experiment.shard) {
     require(shard->index >= 0 && shard->index < shard->count,
             "the shard's index must be less than its count");
@@ -164,6 +164,7 @@ void set(Experiment& experiment, std::string_view key, std::string_view text,
   } else {
     found.set(experiment, found.name, text);
   }
+  if (found.placeholder.ends_with("|FILE")) experiment.input_files.push_back(folder / text);
   experiment.flags.emplace_back(found.name);
 }
 

@@ -89,6 +89,9 @@ struct Experiment {
   std::vector<Scan> scans = {};              ///< every combination of their values is a model
   std::optional<SearchRange> minimise = {};  ///< `threshold` finds the value with the least alpha_c
   ParameterBinding binding = {};
+
+  /// What load() and set() may have read, and no output may replace.
+  std::vector<std::filesystem::path> input_files = {};
 };
 
 /// The number of trials at one of the experiment's N.

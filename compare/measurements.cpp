@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "compare/io/data_columns.hpp"
+#include "compare/io/delimited.hpp"
 #include "compare/io/text.hpp"
 #include "theory/model/errors.hpp"
 
@@ -14,7 +15,8 @@ namespace {
 
 std::string field_of(const DataColumn& column, std::size_t row) {
   const bool is_text = row < column.texts.size() && std::isnan(column.values[row]);
-  return is_text ? std::string(trim(column.texts[row])) : fmt::format("{}", column.values[row]);
+  return is_text ? std::string(trim(replace_all(column.texts[row], "\u00A0", " ")))
+                 : fmt::format("{}", column.values[row]);
 }
 
 }  // namespace
@@ -99,12 +101,20 @@ DataTable table_of_columns(const std::vector<DataColumn>& columns) {
     }
     for (std::size_t i = 0; i < length; ++i) table.rows[i][j] = field_of(column, i);
   }
-  table.number = [&columns, place = table.place](std::size_t i, std::size_t j, const std::string& name) {
+  if (const auto units = units_note(table.header, table.rows.front(), table.place(0)); units && length > 1) {
+    table.notes.push_back(*units);
+    table.rows.erase(table.rows.begin());
+    table.place.numbers.erase(table.place.numbers.begin());
+  }
+  table.number = [&columns, place = table.place, reader = NumberReader(table.place.source, table.place.unit)](
+                     std::size_t i, std::size_t j, const std::string& name) mutable {
     const DataColumn& column = columns[j];
-    if (i >= column.values.size()) throw InputError(fmt::format("{}: {} has no value", place(i), name));
-    if (std::isfinite(column.values[i])) return column.values[i];
-    throw InputError(
-        fmt::format("{}: {} is {}, which is not a finite number", place(i), name, field_of(column, i)));
+    const auto row = static_cast<std::size_t>(place.numbers[i]);
+    if (row >= column.values.size()) throw InputError(fmt::format("{}: {} has no value", place(i), name));
+    if (std::isfinite(column.values[row])) return column.values[row];
+    const std::string field = field_of(column, row);
+    if (field != "nan") return reader.read(field, place.numbers[i], name, is_quantity_name(name));
+    throw InputError(fmt::format("{}: {} is nan, which is not a finite number", place(i), name));
   };
   return table;
 }

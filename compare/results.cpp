@@ -10,6 +10,10 @@ int branch_count(const Model& model, const Threshold& threshold) {
   return uses_sector(model) ? 0 : threshold.directions;
 }
 
+std::optional<Estimate> shown_bound(const Threshold& threshold) {
+  return threshold.bound_is_of_mean_direction ? std::nullopt : threshold.critical_load_bound;
+}
+
 Measurements to_measurements(const SimulationResult& result) {
   Measurements measurements{.one_pass = result.experiment.simulation.one_pass};
   for (const Summary& summary : result.summaries) {

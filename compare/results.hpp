@@ -96,6 +96,10 @@ struct PlotResult : Report {};
 /// The eigenvectors that are shown one by one: those that rho is taken over, unless it is a sector's.
 int branch_count(const Model& model, const Threshold& threshold);
 
+/// alpha_c_bound, unless it is that of a mean direction: beside alpha_c, it would read as a limit on the
+/// sector.
+std::optional<Estimate> shown_bound(const Threshold& threshold);
+
 Measurements to_measurements(const SimulationResult& result);
 
 /// The density as a table: eigenvalue, density with its error, and band.

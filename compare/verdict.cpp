@@ -34,9 +34,16 @@ std::vector<std::string> assumptions(const Predictions& theory, const Measuremen
         "a value without a standard error is allowed the scatter that its trials should have (one trial, if "
         "no number is given)");
   }
-  for (const std::string& obstacle : theory.finite_obstacles)
-    notes.push_back(fmt::format(
-        "where rho has no prediction at finite N, it is judged against N -> infinity: {}", obstacle));
+  if (theory.threshold.status == Status::unbounded_weight) {
+    notes.emplace_back(
+        "with this weight the theory's rho = 0 holds only as N -> infinity, and a finite N may learn well. "
+        "So "
+        "rho, eps_g and outlier are not judged, and have no theory line");
+  } else {
+    for (const std::string& obstacle : theory.finite_obstacles)
+      notes.push_back(fmt::format(
+          "where rho has no prediction at finite N, it is judged against N -> infinity: {}", obstacle));
+  }
   if (measurements.one_pass)
     notes.emplace_back("the loads share one pass over the examples, and are tested as fully correlated");
   if (depends_on_size(theory.model, theory.options.covariance))

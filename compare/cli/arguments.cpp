@@ -5,6 +5,8 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <map>
+#include <sstream>
 
 #include "compare/commands.hpp"
 #include "compare/experiment/keys.hpp"
@@ -123,6 +125,14 @@ void add_command(CLI::App& program, const CommandHelp& help) {
   throw InputError(fmt::format("unknown option {}; did you mean '{}'?", quote(flag), nearest(flag, flags)));
 }
 
+/// CLI11 takes the folder [a] for a list. So a closing bracket gets a character that no argument can hold.
+constexpr char bracket_guard = '\0';
+
+std::vector<std::string> as_given(std::vector<std::string> words) {
+  for (std::string& word : words) std::erase(word, bracket_guard);
+  return words;
+}
+
 /// In reverse, as CLI11 wants them. It would take the next word for the value of `--weight=`, and keep the =
 /// of -K=3.
 std::vector<std::string> reversed_words(int argc, const char* const* argv) {
@@ -139,7 +149,32 @@ std::vector<std::string> reversed_words(int argc, const char* const* argv) {
       words.push_back(word);
     }
   }
+  for (std::string& word : words) {
+    if (word.starts_with('[') && word.ends_with(']')) word += bracket_guard;
+  }
   return words;
+}
+
+/// A later value replaces an earlier one, which scripts may rely on.
+std::vector<std::string> repetition_warnings(const CLI::App& app) {
+  std::vector<std::string> warnings;
+  for (const CLI::Option* option : app.get_options()) {
+    if (option->get_positional()) continue;
+    const bool is_list = option->get_multi_option_policy() == CLI::MultiOptionPolicy::TakeAll;
+    std::map<std::string, std::vector<std::string>> uses;
+    for (const std::string& text : as_given(option->results())) {
+      if (!is_list) uses[option->get_name()].push_back(text);
+      if (option->get_name() != "--set") continue;
+      for (const std::string_view item : split(text, ','))
+        uses[fmt::format("--set {}", trim(item.substr(0, item.find('='))))].emplace_back(item);
+    }
+    for (const auto& [name, texts] : uses) {
+      if (texts.size() > 1)
+        warnings.push_back(fmt::format("{} is given {} times, and only the last counts: {}", name,
+                                       texts.size(), quote(texts.back())));
+    }
+  }
+  return warnings;
 }
 
 /// A file may come first. Folders that are named beside it replace its own, as flags do.
@@ -154,26 +189,28 @@ void take_plotted(Experiment& experiment, std::span<const std::string> words,
 }
 
 Request make_request(const CLI::App& app, Command command) {
-  Request request{command};
+  Request request{.command = command, .warnings = repetition_warnings(app)};
+  const auto words_of = [&](const std::string& name) { return as_given(app[name]->results()); };
   std::vector<std::string> given;
   for (const Key& key : keys()) {
     if (key.serves(command) && app.count(key.flag()) > 0) given.emplace_back(key.name);
   }
   if (command == Command::figure) {
-    request.experiment = figure_experiment(app["figure"]->results().front(), app.count("--quick") > 0);
+    request.experiment = figure_experiment(words_of("figure").front(), app.count("--quick") > 0);
   } else if (command == Command::merge) {
-    request.folders.assign(app["folders"]->results().begin(), app["folders"]->results().end());
+    for (const std::string& folder : words_of("folders")) request.folders.emplace_back(folder);
     request.allow_missing = app.count("--allow-missing") > 0;
   } else if (command == Command::plot) {
-    take_plotted(request.experiment, app["results"]->results(), given);
+    take_plotted(request.experiment, words_of("results"), given);
   } else if (app.count("experiment") > 0) {
-    const std::string file = app["experiment"]->results().front();
+    const std::string file = words_of("experiment").front();
     if (!file.ends_with(".toml") && !std::filesystem::exists(file)) reject_extra(file, command);
     load(request.experiment, file, given);
   }
   for (const std::string& name : given) {
     const Key& key = find_key(name);
-    const std::span texts(app[key.flag()]->results());
+    const std::vector<std::string> words = words_of(key.flag());
+    const std::span texts(words);
     for (const std::string& text : key.repeats() || name == "minimise" ? texts : texts.last(1))
       set(request.experiment, name, text);
   }
@@ -191,7 +228,7 @@ Request make_request(const CLI::App& app, Command command) {
 
 }  // namespace
 
-std::optional<Request> parse_arguments(int argc, const char* const* argv) {
+Request parse_arguments(int argc, const char* const* argv) {
   CLI::App program("Replica predictions and simulations of spectral learning, for any teacher of K fields",
                    "rhochi");
   program.allow_extras()->require_subcommand(0, 1);
@@ -206,12 +243,13 @@ std::optional<Request> parse_arguments(int argc, const char* const* argv) {
   try {
     program.parse(reversed_words(argc, argv));
   } catch (const CLI::Success& request) {
-    program.exit(request);
-    return std::nullopt;
+    std::ostringstream text;
+    program.exit(request, text);
+    return {.help = text.str()};
   } catch (const CLI::ParseError& error) {
     throw InputError(error.what());
   }
-  const auto extras = program.remaining(true);
+  const auto extras = as_given(program.remaining(true));
   for (const CommandHelp& help : command_help) {
     const CLI::App& app = *program.get_subcommand(std::string(to_string(help.command)));
     if (!app.parsed()) continue;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
+#include <string>
 #include <vector>
 
 #include "compare/experiment.hpp"
@@ -14,9 +14,11 @@ struct Request {
   Experiment experiment = {};
   std::vector<std::filesystem::path> folders = {};  ///< to merge
   bool allow_missing = false;
+  std::vector<std::string> warnings = {};
+  std::string help = {};  ///< or the version. If it is asked for, nothing else is
 };
 
-/// Nothing if the help or the version was asked for, and has been printed. Throws InputError.
-std::optional<Request> parse_arguments(int argc, const char* const* argv);
+/// Throws InputError.
+Request parse_arguments(int argc, const char* const* argv);
 
 }  // namespace rhochi::compare

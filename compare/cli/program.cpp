@@ -19,6 +19,11 @@ namespace {
 
 enum ExitStatus { answer = 0, disagreement = 1, bad_input = 2, could_not_compute = 3 };
 
+void write_output(std::string_view text) {
+  if (!write_all(STDOUT_FILENO, text) || !confirm_written(STDOUT_FILENO))
+    throw ComputeError(fmt::format("cannot write the results: {}", std::strerror(errno)));
+}
+
 /// CSV and JSON keep stdout to themselves, so with them the remarks go to stderr.
 ExitStatus print(const Report& report, const Experiment& experiment) {
   const Format format =
@@ -29,8 +34,7 @@ ExitStatus print(const Report& report, const Experiment& experiment) {
   std::string remarks = format == Format::table && !report.remarks.empty() ? "\n" : "";
   for (const std::string& remark : report.remarks) remarks += remark + '\n';
   const bool together = format == Format::table;
-  if (!write_all(STDOUT_FILENO, together ? text + remarks : text) || !confirm_written(STDOUT_FILENO))
-    throw ComputeError(fmt::format("cannot write the results: {}", std::strerror(errno)));
+  write_output(together ? text + remarks : text);
   if (!together) write_all(STDERR_FILENO, remarks);
   return report.converged ? answer : could_not_compute;
 }
@@ -40,6 +44,7 @@ ExitStatus carry_out_request(const Request& request, const Painter& paint) {
   Terminal terminal;
   Observer observer = terminal.observer();
   observer.paint = paint;
+  for (const std::string& text : request.warnings) observer.warning(text);
   switch (request.command) {
     case Command::threshold:
       return print(run_threshold(experiment, observer), experiment);
@@ -86,8 +91,10 @@ ExitStatus fail(ExitStatus status, std::string_view message) {
 int run_program(int argc, const char* const* argv, const Painter& paint) {
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then reported as a full disk is
   try {
-    const auto request = parse_arguments(argc, argv);
-    return request ? carry_out_request(*request, paint) : answer;
+    const Request request = parse_arguments(argc, argv);
+    if (request.help.empty()) return carry_out_request(request, paint);
+    write_output(request.help);
+    return answer;
   } catch (const InputError& error) {
     return fail(bad_input, error.what());
   } catch (const std::bad_alloc&) {

@@ -67,6 +67,9 @@ void explain_interruptions(bool trials_are_saved) {
           : "\nrhochi: interrupted. With --out DIR, finished trials are saved and a run can go on\n";
   for (const int number : {SIGINT, SIGTERM}) {
     struct sigaction action = {};
+    // A shell shields its background jobs from Ctrl-C in this way.
+    if (::sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) continue;
+    action = {};
     action.sa_handler = end_by_signal;
     action.sa_flags = SA_RESETHAND;
     ::sigaction(number, &action, nullptr);

@@ -262,7 +262,7 @@ void check_parameters(const Experiment& experiment, Command command) {
     count *= static_cast<double>(experiment.loads.size() *
                                  std::max<std::size_t>(experiment.finite_sizes.size(), 1));
   if (count > max_scan_points)
-    throw InputError(fmt::format("the scan has {:g} points, and the limit is {}", count, max_scan_points));
+    throw InputError(fmt::format("the scan has {} points, and the limit is {}", count, max_scan_points));
   check_scanned_values(experiment);
   if (searches) check_search(experiment, *experiment.minimise);
 }

@@ -82,9 +82,9 @@ void check_page(const Style& style) {
   const double width = style.width.value_or(single_column);
   const double font = style.font_size.value_or(default_font_size);
   if (!(width >= least_page_width && width <= most_page_width)) {
-    throw InputError(fmt::format("width = {:.4g}pt: it must be from {}pt to {}pt ({:.2g}cm to {:.2g}cm)",
-                                 width, least_page_width, most_page_width, least_page_width * 2.54 / 72,
-                                 most_page_width * 2.54 / 72));
+    throw InputError(fmt::format(
+        "width = {:.15g}pt: it must be from {}pt to {}pt (about {:.2g}cm to {:.2g}cm)", width,
+        least_page_width, most_page_width, least_page_width * 2.54 / 72, most_page_width * 2.54 / 72));
   }
   if (!(font >= least_font_size && font <= most_font_size)) {
     throw InputError(fmt::format("font-size = {}: it must be from {} to {} points", font, least_font_size,
@@ -94,7 +94,7 @@ void check_page(const Style& style) {
   const double needed = font * (at_side ? least_width_with_side_legend : least_width_in_type);
   if (width < needed) {
     throw InputError(fmt::format(
-        "a width of {:.4g}pt leaves no room for the panels: with font-size = {}{} it must be {:g}pt or more",
+        "a width of {:.15g}pt leaves no room for the panels: with font-size = {}{} it must be {:g}pt or more",
         width, font, at_side ? " and the legend at the right" : "", needed));
   }
 }

@@ -16,6 +16,11 @@
 namespace rhochi::compare {
 namespace {
 
+/// Ours have one at most. toml++ descends once for each, without a limit, and would overflow the stack.
+constexpr int most_dots_in_key = 8;
+/// Each entry of a key such as [scan] is checked against all the others.
+constexpr std::size_t most_repeated_items = 1000;
+
 /// The value as it would be typed after a flag.
 std::string flag_text(const toml::node& node) {
   if (const auto* text = node.as_string()) return text->get();
@@ -63,7 +68,44 @@ std::vector<std::string> named_values(const Key& key, const toml::table& table) 
   return texts;
 }
 
+/// The place after the string that opens at `start`, or the end of the line if it stays open there.
+std::size_t end_of_string(std::string_view text, std::size_t start) {
+  const char mark = text[start];
+  const std::string triple(3, mark);
+  const bool is_long = text.substr(start).starts_with(triple);
+  for (std::size_t i = start + (is_long ? triple.size() : 1); i < text.size(); ++i) {
+    if (is_long && text.substr(i).starts_with(triple)) return text.find_first_not_of(mark, i);
+    if (!is_long && (text[i] == mark || text[i] == '\n')) return text[i] == mark ? i + 1 : i;
+    if (mark == '"' && text[i] == '\\') ++i;
+  }
+  return text.size();
+}
+
+void refuse_deep_keys(std::string_view text, const std::string& source) {
+  int dots = 0;
+  for (std::size_t i = 0; i < text.size();) {
+    const char c = text[i];
+    if (c == '\n' || c == ',' || c == '=') dots = 0;
+    if (c == '.' && ++dots > most_dots_in_key) {
+      throw InputError(
+          fmt::format("{}, line {}: more than {} dots stand outside quotes, and no key of rhochi's has them",
+                      source, std::ranges::count(text.substr(0, i), '\n') + 1, most_dots_in_key));
+    }
+    i = c == '#' ? text.find('\n', i) : c == '"' || c == '\'' ? end_of_string(text, i) : i + 1;
+  }
+}
+
+void refuse_many_items(const Key& key, const toml::node& node) {
+  const std::size_t count = node.is_table()   ? node.as_table()->size()
+                            : node.is_array() ? node.as_array()->size()
+                                              : 1;
+  if (key.repeats() && count > most_repeated_items)
+    throw InputError(
+        fmt::format("{} has {} entries, and the limit is {}", key.name, count, most_repeated_items));
+}
+
 toml::table parse_toml(std::string_view text, const std::string& source) {
+  refuse_deep_keys(text, source);
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
@@ -107,6 +149,7 @@ void apply_toml(StoredExperiment& target, std::string_view text, const std::stri
         if (node.is_table() && !is_keyed_by_name(name)) flag_text(node);  // says that there are no sections
         const Key& key = find_key(written.str());
         if (!seen.insert(key.name).second) throw InputError(fmt::format("{} is given twice", key.name));
+        refuse_many_items(key, node);
         if (has_rows(node) && key.name != "teacher-overlap")
           throw InputError(fmt::format("{} does not take a list of lists", key.name));
         if (std::ranges::count(except, key.name) > 0 && !is_keyed_by_name(key.name)) continue;
@@ -143,6 +186,7 @@ void load(Experiment& experiment, const std::filesystem::path& file, const std::
   StoredExperiment target{experiment, "", ""};
   apply_toml(target, read_text(file), file.string(), file.parent_path(), except);
   experiment = std::move(target.experiment);
+  experiment.input_files.push_back(file);
 }
 
 Experiment parse_experiment(std::string_view toml, const std::string& source) {

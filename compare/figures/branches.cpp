@@ -55,10 +55,14 @@ void add_branches(Panel& panel, const Overlay& overlay, Quantity quantity) {
   const bool is_crowd = std::ssize(starts) - 1 > most_colours;
   const MeasuredPoint* last =
       overlay.measurements != nullptr ? &overlay.measurements->points.back() : nullptr;
+  const bool with_lines =
+      overlay.curve != nullptr && std::ranges::any_of(overlay.curve->points, [](const CurvePoint& point) {
+        return point.overlap.has_value();
+      });
   const bool with_points = last != nullptr && std::ssize(last->directions) == overlay.branches;
   for (std::size_t k = 0; k + 1 < starts.size(); ++k) {
     std::vector<Series> parts;
-    if (overlay.curve != nullptr) {
+    if (with_lines) {
       parts.push_back(branch_line(overlay, quantity, starts[k]));
       if (is_crowd) parts.back().mark = Mark::hairline;
     }
@@ -69,8 +73,7 @@ void add_branches(Panel& panel, const Overlay& overlay, Quantity quantity) {
     const int final = is_crowd ? overlay.branches : starts[k + 1];
     parts.front().title = {first == final ? fmt::format("eigenvector {}", first)
                                           : fmt::format("eigenvectors {}–{}", first, final)};
-    if (overlay.curve != nullptr && parts.back().mark == Mark::points)
-      parts.front().legend_mark = Mark::joined_points;
+    if (with_lines && parts.back().mark == Mark::points) parts.front().legend_mark = Mark::joined_points;
     for (Series& series : parts) {
       series.style = is_crowd ? crowd_style : static_cast<int>(k) + 1;
       panel.series.push_back(std::move(series));

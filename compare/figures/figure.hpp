@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -120,10 +121,17 @@ std::string gnuplot_script(const Figure& figure);
 /// Likewise for figure-latex.tex and the picture that it includes, figure-latex.pdf.
 std::string gnuplot_latex_script(const Figure& figure);
 
-/// Writes the tables and the scripts.
+/// Writes the tables and the scripts, and removes an earlier run's pictures.
 void save_figure_sources(const Figure& figure, const std::filesystem::path& folder);
 
-/// Also draws. Returns why there are no pictures, if there are none.
+/// Also draws. Returns why gnuplot cannot, and then leaves the pictures to save_pictures. Throws ComputeError
+/// if there is no room for the figure; an earlier run's pictures then stay.
 std::optional<std::string> save_figure(const Figure& figure, const std::filesystem::path& folder);
+
+/// Contents by ending, such as ".pdf", in the place of all earlier pictures. Throws as save_figure does.
+void save_pictures(const std::map<std::string, std::string>& pictures, const std::filesystem::path& folder);
+
+/// The files that those two may write beside the sources.
+std::set<std::string> picture_names();
 
 }  // namespace rhochi::compare

@@ -9,12 +9,15 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <cstring>
 
 #include "compare/figures/figure.hpp"
 #include "compare/figures/lettering.hpp"
 #include "compare/io/files.hpp"
+#include "compare/io/own_files.hpp"
 #include "compare/io/text.hpp"
+#include "theory/model/errors.hpp"
 
 namespace rhochi::compare {
 namespace {
@@ -77,42 +80,104 @@ std::optional<std::string> run_gnuplot(const std::filesystem::path& folder, cons
   return fmt::format("gnuplot failed: {}", split(trim(said), '\n').back());
 }
 
+struct PictureKind {
+  std::string_view ending;
+  std::string_view last_bytes;  ///< of a whole file, but for white space
+};
+constexpr std::array<PictureKind, 5> picture_kinds = {{{".pdf", "%%EOF"},
+                                                       {".svg", "</svg>"},
+                                                       {".png", "IEND\xAE\x42\x60\x82"},
+                                                       {"-latex.pdf", "%%EOF"},
+                                                       {"-latex.tex", "\\end{picture}%\n\\endgroup"}}};
+
+/// gnuplot's files, under a hidden name and only for as long as this lives.
+class Drafts {
+ public:
+  explicit Drafts(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  Drafts(const Drafts&) = delete;
+  Drafts& operator=(const Drafts&) = delete;
+  ~Drafts() {
+    for (const PictureKind& kind : picture_kinds) ::unlink(path_of(kind).c_str());
+  }
+
+  [[nodiscard]] const std::string& stem() const { return stem_; }
+
+  /// gnuplot passes over most failures to write, so this throws ComputeError for a picture that is cut short.
+  /// It is empty if gnuplot did not get so far for another reason.
+  [[nodiscard]] std::string take(const PictureKind& kind, bool gnuplot_failed) const {
+    const std::filesystem::path path = path_of(kind);
+    const bool exists = std::filesystem::exists(path);
+    std::string bytes = exists ? read_bytes(path, SIZE_MAX) : "";
+    if (trim(bytes).ends_with(kind.last_bytes)) return bytes;
+    const int error = lack_of_room(path);
+    if (error == 0 && (gnuplot_failed || !exists)) return "";
+    throw ComputeError(fmt::format("cannot write {}: {}",
+                                   quote((folder_ / fmt::format("figure{}", kind.ending)).string()),
+                                   error != 0 ? std::strerror(error) : "gnuplot left it incomplete"));
+  }
+
+ private:
+  [[nodiscard]] std::filesystem::path path_of(const PictureKind& kind) const {
+    return folder_ / (stem_ + std::string(kind.ending));
+  }
+
+  std::filesystem::path folder_;
+  std::string stem_ = temporary_beside("figure").string();
+};
+
+void write_figure_sources(const Figure& figure, const std::filesystem::path& folder) {
+  FileContents files = {{"figure.gp", gnuplot_script(figure)}};
+  if (figure.page.latex) files["figure-latex.gp"] = gnuplot_latex_script(figure);
+  for (const auto& [name, table] : figure.tables) files[name] = to_csv(table);
+  write_own_files(folder, files);
+}
+
 }  // namespace
 
+std::set<std::string> picture_names() {
+  FileNames names;
+  for (const PictureKind& kind : picture_kinds) names.insert(fmt::format("figure{}", kind.ending));
+  return names;
+}
+
+void save_pictures(const FileContents& pictures, const std::filesystem::path& folder) {
+  FileContents files;
+  for (const auto& [ending, contents] : pictures) files["figure" + ending] = contents;
+  if (!files.empty()) write_own_files(folder, files);
+  FileNames others = picture_names();  // they would not show the new tables
+  std::erase_if(others, [&](const std::string& name) { return files.contains(name); });
+  remove_own_files(folder, others);
+}
+
 void save_figure_sources(const Figure& figure, const std::filesystem::path& folder) {
-  for (const auto& [name, table] : figure.tables) write_atomically(folder / name, to_csv(table));
-  write_atomically(folder / "figure.gp", gnuplot_script(figure));
-  if (figure.page.latex) write_atomically(folder / "figure-latex.gp", gnuplot_latex_script(figure));
+  write_figure_sources(figure, folder);
+  save_pictures({}, folder);
 }
 
 std::optional<std::string> save_figure(const Figure& figure, const std::filesystem::path& folder) {
-  save_figure_sources(figure, folder);
-  const std::string stem = temporary_beside("figure").string();
-  auto failure = run_gnuplot(folder, "figure.gp", stem);
-  std::vector<std::string> endings = {".pdf", ".svg", ".png"};
-  if (figure.page.latex) {
-    endings.insert(endings.end(), {"-latex.pdf", "-latex.tex"});
-    if (!failure) failure = run_gnuplot(folder, "figure-latex.gp", stem);
-    if (const auto text = folder / (stem + endings.back()); !failure && std::filesystem::exists(text))
-      write_atomically(text, replace_all(read_bytes(text), stem, "figure"));  // it names its picture
-  }
-  std::error_code error;
-  for (const std::string& ending : endings) {
-    const auto size = std::filesystem::file_size(folder / (stem + ending), error);
-    if (!failure && (error || size == 0)) failure = "gnuplot left no picture; is the disk full?";
-  }
-  for (const std::string& ending : endings) {
-    if (failure) {  // an older picture would not show the new tables
-      std::filesystem::remove(folder / (stem + ending), error);
-      std::filesystem::remove(folder / ("figure" + ending), error);
-    } else {
-      std::filesystem::rename(folder / (stem + ending), folder / ("figure" + ending));
+  write_figure_sources(figure, folder);
+  const Drafts drafts(folder);
+  auto failure = run_gnuplot(folder, "figure.gp", drafts.stem());
+  if (!failure && figure.page.latex) failure = run_gnuplot(folder, "figure-latex.gp", drafts.stem());
+  FileContents pictures;
+  for (const PictureKind& kind : picture_kinds) {
+    if (kind.ending.starts_with("-latex") && !figure.page.latex) continue;
+    const std::string bytes = drafts.take(kind, failure.has_value());
+    if (bytes.empty()) {
+      failure = failure.value_or("gnuplot left no picture");
+      break;
     }
+    // The text for LaTeX names its picture.
+    pictures[std::string(kind.ending)] =
+        kind.ending.ends_with(".tex") ? replace_all(bytes, drafts.stem(), "figure") : bytes;
   }
-  if (!failure) return std::nullopt;
-  return fmt::format(
-      "no figure was drawn: {}. The tables are written; to draw them, run 'gnuplot figure.gp' in {}",
-      *failure, quote(folder.string()));
+  if (failure) {
+    return fmt::format(
+        "no figure was drawn: {}. The tables are written; to draw them, run 'gnuplot figure.gp' in {}",
+        *failure, quote(folder.string()));
+  }
+  save_pictures(pictures, folder);
+  return std::nullopt;
 }
 
 }  // namespace rhochi::compare

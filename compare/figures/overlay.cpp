@@ -22,11 +22,14 @@ bool has_points(const Overlay& overlay, Quantity quantity) {
                              [&](const MeasuredPoint& point) { return point.values[quantity].has_value(); });
 }
 
+bool has_values(const Curve& curve, Quantity quantity) {
+  return std::ranges::any_of(curve.points,
+                             [&](const CurvePoint& point) { return value_of(point, quantity).has_value(); });
+}
+
 bool has_line(const Overlay& overlay, Quantity quantity) {
   const Curve* curve = overlay.curve != nullptr ? overlay.curve : overlay.large_k_curve;
-  return curve != nullptr && std::ranges::any_of(curve->points, [&](const CurvePoint& point) {
-           return value_of(point, quantity).has_value();
-         });
+  return curve != nullptr && has_values(*curve, quantity);
 }
 
 bool has_value(const Overlay& overlay, Quantity quantity) {
@@ -167,6 +170,8 @@ void add_finite_lines(Panel& panel, const Overlay& overlay) {
 }
 
 void add_lines(Panel& panel, const Overlay& overlay, Quantity quantity) {
+  if (!has_line(overlay, quantity) && !(shows_edge(overlay, quantity) && has_line(overlay, Quantity::rho)))
+    return;
   Series line{"curve.csv", "alpha", std::string(to_string(quantity))};
   line.title = {overlay.large_k_curve != nullptr
                     ? fmt::format("theory, {} = {}", units_markup, overlay.experiment.problem.hidden_units)
@@ -298,7 +303,7 @@ Figure overlay_figure(const Overlay& overlay) {
     if (shows_branches(overlay, quantity)) add_branches(panel, overlay, quantity);
     if (overlay.curve != nullptr) add_lines(panel, overlay, quantity);
     if (quantity == Quantity::rho) add_finite_lines(panel, overlay);
-    if (overlay.large_k_curve != nullptr) {
+    if (overlay.large_k_curve != nullptr && has_values(*overlay.large_k_curve, quantity)) {
       panel.series.push_back({"curve-large-k.csv",
                               "alpha",
                               name,

@@ -35,12 +35,16 @@ Table large_k_line(const std::vector<ThresholdRow>& rows) {
 std::optional<Figure> threshold_figure(const ThresholdResult& result) {
   std::vector<ThresholdRow> rows = result.rows;
   std::ranges::sort(rows, {}, &ThresholdRow::hidden_units);
-  Table table{{{"K"}, {"alpha_c", "_error"}, {"alpha_c_large_k", "_error"}, {"alpha_c_bound", "_error"}}};
+  Table table{{{"K"},
+               {"alpha_c", "_error"},
+               {"alpha_c_large_k", "_error"},
+               {"alpha_c_bound", "_error"},
+               {"shown_bound"}}};
   std::vector<double> loads;
   for (const ThresholdRow& row : rows) {
     table.rows.push_back({cell(row.hidden_units), cell(row.threshold.critical_load), cell(row.large_k),
-                          cell(row.threshold.critical_load_bound)});
-    for (const auto& load : {row.threshold.critical_load, row.large_k, row.threshold.critical_load_bound}) {
+                          cell(row.threshold.critical_load_bound), cell(shown_bound(row.threshold))});
+    for (const auto& load : {row.threshold.critical_load, row.large_k, shown_bound(row.threshold)}) {
       if (load) loads.push_back(load->value);
     }
   }
@@ -73,10 +77,10 @@ std::optional<Figure> threshold_figure(const ThresholdResult& result) {
     series.push_back(
         {"curve.csv", "K", "alpha_c", "", rows.size() > 40 ? Mark::line : Mark::points, 1, {"exact"}});
   }
-  if (std::ranges::any_of(
-          rows, [](const ThresholdRow& row) { return row.threshold.critical_load_bound.has_value(); }))
+  if (std::ranges::any_of(rows,
+                          [](const ThresholdRow& row) { return shown_bound(row.threshold).has_value(); }))
     series.push_back(
-        {"curve.csv", "K", "alpha_c_bound", "", rows.size() > 40 ? Mark::dots : Mark::points, 2, {"bound"}});
+        {"curve.csv", "K", "shown_bound", "", rows.size() > 40 ? Mark::dots : Mark::points, 2, {"bound"}});
   figure.tables["curve.csv"] = table;
   return figure;
 }

@@ -4,7 +4,9 @@
 
 #include "compare/experiment/keys.hpp"
 #include "compare/io/data_columns.hpp"
+#include "compare/io/delimited.hpp"
 #include "compare/io/text.hpp"
+#include "compare/io/typed_errors.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::compare {
@@ -13,13 +15,13 @@ namespace {
 /// Lower-case Latin letters and digits, without TeX or punctuation. A power or a ratio stays, since rho^2 is
 /// not rho.
 std::string bare_name(std::string_view written) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 27> spellings = {
-      {{"α", "alpha"},   {"Α", "alpha"},    {"𝛼", "alpha"},     {"ρ", "rho"},     {"Ρ", "rho"},
-       {"ϱ", "rho"},     {"𝜌", "rho"},      {"ε", "eps"},       {"Ε", "eps"},     {"ϵ", "eps"},
-       {"𝜀", "eps"},     {"ɛ", "eps"},      {"λ", "lambda"},    {"Λ", "lambda"},  {"\\var", ""},
-       {"\\mathrm", ""}, {"\\rm", ""},      {"\\text", ""},     {"\\langle", ""}, {"\\rangle", ""},
-       {"⟨", ""},        {"⟩", ""},         {"epsilon", "eps"}, {"=p/(kn)", ""},  {"σ", "sigma"},
-       {"[curly", ""},   {"subscript[", ""}}};
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 29> spellings = {
+      {{"α", "alpha"},   {"Α", "alpha"},     {"𝛼", "alpha"},     {"ρ", "rho"},     {"Ρ", "rho"},
+       {"ϱ", "rho"},     {"𝜌", "rho"},       {"ε", "eps"},       {"Ε", "eps"},     {"ϵ", "eps"},
+       {"𝜀", "eps"},     {"ɛ", "eps"},       {"λ", "lambda"},    {"Λ", "lambda"},  {"\\var", ""},
+       {"\\mathrm", ""}, {"\\rm", ""},       {"\\text", ""},     {"\\langle", ""}, {"\\rangle", ""},
+       {"⟨", ""},        {"⟩", ""},          {"epsilon", "eps"}, {"=p/(kn)", ""},  {"σ", "sigma"},
+       {"[curly", ""},   {"subscript[", ""}, {"(p/kn)", ""},     {"[p/kn]", ""}}};
   std::string name = replace_all(lower_case(written), " ", "");
   for (const auto& [from, to] : spellings) name = replace_all(name, from, to);
   std::erase_if(name, [](char c) {
@@ -109,7 +111,47 @@ Positions standard_positions(const std::vector<std::string>& header, const std::
 
 }  // namespace
 
+bool is_quantity_name(std::string_view name) {
+  return std::ranges::count(quantities, name, [](Quantity quantity) { return to_string(quantity); }) > 0;
+}
+
+std::string_view kind_of_error(std::string_view written) {
+  const std::string bare = bare_name(written);
+  if (is_one_of(bare, {"se", "sem", "err", "error", "stderr"}) ||
+      standard_column_name(written).ends_with("_se"))
+    return "_se";
+  return secondary_name(written).ends_with("_std") ? "_std" : "";
+}
+
+std::optional<std::string> units_note(const std::vector<std::string>& header,
+                                      const std::vector<std::string>& fields, const std::string& where) {
+  std::vector<std::string> units;
+  for (const std::string& field : fields) {
+    if (is_missing(field) || field == "1") continue;
+    // A mistyped number is no unit, and nor is a spreadsheet's #REF!.
+    const bool is_like_number =
+        field.find_first_of("0123456789.#") == 0 && field.find_first_of("/^") == field.npos;
+    if (is_like_number || count_numbers({&field, 1}) > 0) return std::nullopt;
+    units.push_back(quote(field));
+  }
+  if (units.empty()) return std::nullopt;
+  for (std::size_t j = 0; j < fields.size(); ++j) {
+    const std::string unit = lower_case(fields[j]);
+    const bool is_used = fields.size() != header.size() || !standard_column_name(header[j]).empty();
+    const auto holds = [&](std::string_view part) { return unit.find(part) != unit.npos; };
+    if (is_used && std::ranges::any_of(std::array{"%", "percent", "‰", "10", "1e"}, holds)) {
+      throw InputError(fmt::format("{}: the unit {} would scale the values. Give them as plain numbers",
+                                   where, quote(fields[j])));
+    }
+  }
+  return fmt::format("{} is taken to hold units, which change no value: {}", where, enumerate(units));
+}
+
 std::string standard_column_name(std::string_view written) {
+  if (const auto sides = sides_of_plus_minus(written); sides && !kind_of_error(sides->second).empty()) {
+    const std::string name = standard_column_name(sides->first);
+    return is_quantity_name(name) ? name : "";
+  }
   static const std::map<std::string, std::string> coordinates = {
       {"alpha", "alpha"},    {"alphatotal", "alpha_total"}, {"n", "N"}, {"k", "K"}, {"trials", "trials"},
       {"ntrials", "trials"}, {"onepass", "one_pass"}};

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,16 @@ namespace rhochi::compare {
 /// Our name for a coordinate, a quantity or its error as people write it (Alpha, \rho, ε_g, rho_err), or
 /// nothing if it is none of these.
 std::string standard_column_name(std::string_view written);
+
+bool is_quantity_name(std::string_view name);
+
+/// "_se" or "_std" for a word that names such an error, as after the sign in "rho ± sd". Otherwise empty.
+std::string_view kind_of_error(std::string_view written);
+
+/// If the fields that stand below the header are its columns' units, a note that says so. Throws InputError,
+/// starting with `where`, if a unit would scale the values.
+std::optional<std::string> units_note(const std::vector<std::string>& header,
+                                      const std::vector<std::string>& fields, const std::string& where);
 
 /// The position of each column of ours. Beside the standard names these are `rho_std`, `rho_count` and so on,
 /// `_se` and `_std` if they name no quantity, `n` if it stands beside N, `trial`, `sigma`, and the names of
@@ -38,7 +49,7 @@ struct DataTable {
   std::string header_place = {};
   std::vector<std::vector<std::string>> rows = {};  ///< each as wide as the header
   RowPlaces place = {};
-  /// A field as a finite number, or InputError.
+  /// A field as a finite number, without the error that a quantity's may hold, or InputError.
   std::function<double(std::size_t row, std::size_t column, const std::string& name)> number = {};
   std::vector<std::string> notes = {};
 };

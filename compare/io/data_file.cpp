@@ -9,6 +9,7 @@
 #include "compare/io/delimited.hpp"
 #include "compare/io/files.hpp"
 #include "compare/io/text.hpp"
+#include "compare/io/typed_errors.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::compare {
@@ -34,14 +35,56 @@ std::vector<Line> data_lines(const std::vector<Line>& lines, const Header& heade
     }
     if (!lines[i].comment) rows.push_back(lines[i]);
   }
-  if (rows.empty()) throw InputError(source + " has a header but no rows");
   return rows;
+}
+
+/// Such as the remarks below rhochi's own table.
+bool is_sentence(const Line& line, char separator, std::size_t width) {
+  constexpr int least_words = 4;
+  const auto is_word = [](const std::string& word) {
+    return !word.empty() &&
+           std::ranges::all_of(lower_case(word), [](char c) { return c >= 'a' && c <= 'z'; });
+  };
+  const std::vector<std::string> fields = with_errors_joined(filled_fields(line.text, separator));
+  return std::ranges::count_if(split_fields(line.text, ' '), is_word) >= least_words &&
+         !holds_numbers(line) && (count_numbers(fields) < 2 || fields.size() != width);
+}
+
+/// Without the units at the top, and the sentences that an empty line sets apart. Notes name both.
+std::vector<Line> without_words(const std::vector<Line>& lines, char separator, DataTable& table) {
+  std::vector<Line> rows;
+  for (const Line& line : lines) {
+    if (rows.empty()) {
+      const std::string place = fmt::format("{}, line {}", table.place.source, line.number);
+      if (const auto units = units_note(table.header, split_fields(line.text, separator), place)) {
+        table.notes.push_back(*units);
+        continue;
+      }
+    } else if (line.number > rows.back().number + 1 && is_sentence(line, separator, table.header.size())) {
+      table.notes.push_back(fmt::format("line {} is taken as a remark, and is not used", line.number));
+      continue;
+    }
+    rows.push_back(line);
+  }
+  if (rows.empty()) throw InputError(table.place.source + " has a header but no rows");
+  return rows;
+}
+
+/// A value and its error may fill one column or two, whatever stands between them.
+void fit_errors_to_header(std::vector<std::string>& fields, const std::vector<std::string>& header) {
+  if (fields.size() > header.size()) fields = with_errors_joined(fields);
+  for (std::size_t j = 0; j < fields.size() && fields.size() < header.size(); ++j) {
+    const auto sides = sides_of_plus_minus(fields[j]);
+    if (!sides || kind_of_error(header[j + 1]).empty()) continue;
+    fields[j] = sides->second;
+    fields.insert(fields.begin() + static_cast<std::ptrdiff_t>(j), sides->first);
+  }
 }
 
 DataTable with_number_reader(DataTable table) {
   table.number = [reader = NumberReader(table.place.source), rows = table.rows, lines = table.place.numbers](
                      std::size_t i, std::size_t j, const std::string& name) mutable {
-    return reader.read(rows[i][j], lines[i], name);
+    return reader.read(rows[i][j], lines[i], name, is_quantity_name(name));
   };
   return table;
 }
@@ -85,13 +128,15 @@ void check_width(const Line& row, std::size_t fields, std::size_t width, char se
                                advice));
 }
 
-void split_rows(DataTable& table, const std::vector<Line>& rows, char likely_separator) {
+void split_rows(DataTable& table, const std::vector<Line>& lines, char likely_separator) {
   const std::size_t width = table.header.size();
-  const char separator = detect_separator(rows, width, likely_separator);
+  const char separator = detect_separator(lines, width, likely_separator);
+  const std::vector<Line> rows = without_words(lines, separator, table);
   for (const Line& row : rows) {
     auto& fields = table.rows.emplace_back(split_fields(row.text, separator));
     table.place.numbers.push_back(row.number);
     while (fields.size() > width && fields.back().empty()) fields.pop_back();
+    fit_errors_to_header(fields, table.header);
   }
   if (starts_with_row_names(table, rows)) {
     table.header.insert(table.header.begin(), "");

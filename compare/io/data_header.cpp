@@ -8,6 +8,7 @@
 #include "compare/io/data_columns.hpp"
 #include "compare/io/delimited.hpp"
 #include "compare/io/text.hpp"
+#include "compare/io/typed_errors.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::compare {
@@ -28,6 +29,19 @@ std::vector<std::string> names_in(const Line& line, char separator) {
   std::vector<std::string> names = filled_fields(line.text, separator);
   for (std::string& name : names) {
     if (name.starts_with("Unnamed: ")) name.clear();
+  }
+  // "rho ± se" is one column, and a lone sign heads the errors of the one before it.
+  for (std::size_t j = 1; j < names.size(); ++j) {
+    const std::string quantity = standard_column_name(names[j - 1]);
+    const auto sides = sides_of_plus_minus(names[j]);
+    if (!sides || !sides->first.empty() || !sides->second.empty() || !is_quantity_name(quantity)) continue;
+    if (j + 1 == names.size() || kind_of_error(names[j + 1]).empty()) {
+      names[j] = quantity + "_se";
+    } else {
+      names[j - 1] += fmt::format(" {} {}", names[j], names[j + 1]);
+      const auto sign = names.begin() + static_cast<std::ptrdiff_t>(j);
+      names.erase(sign, sign + 2);
+    }
   }
   return names;
 }

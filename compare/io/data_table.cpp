@@ -11,6 +11,7 @@
 #include "compare/io/data_columns.hpp"
 #include "compare/io/delimited.hpp"
 #include "compare/io/text.hpp"
+#include "compare/io/typed_errors.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::compare {
@@ -100,7 +101,7 @@ class TableReader {
   /// Null if there is no such column.
   const std::vector<double>* read_column(const std::string& name) {
     const auto found = positions_.find(name);
-    if (found == positions_.end()) return nullptr;
+    if (found == positions_.end()) return rows_.find(name);
     used_.insert(found->second);
     std::vector<double> values(table_.rows.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = value_at(i, found->second, name);
@@ -133,6 +134,25 @@ class TableReader {
            std::ranges::all_of(points, [](const auto& point) { return is_numbering(point.second); });
   }
 
+  /// The errors that stand in the quantity's own cells are standard errors, unless its name says otherwise.
+  void read_typed_errors(const std::string& name) {
+    const std::size_t j = positions_.at(name);
+    std::vector<double> errors;
+    errors.reserve(table_.rows.size());
+    for (const auto& row : table_.rows)
+      errors.push_back(value_with_error(row[j]).value_or(Estimate{0, NAN}).error);
+    if (std::ranges::all_of(errors, [](double error) { return std::isnan(error); })) return;
+    const auto sides = sides_of_plus_minus(table_.header[j]);
+    const std::string column = name + std::string(sides ? kind_of_error(sides->second) : "_se");
+    if (positions_.contains(column)) {
+      result_.notes.push_back(
+          fmt::format("the errors of {} are those of the column {}, and not those in its own cells", name,
+                      quote(table_.header[positions_[column]])));
+    } else {
+      rows_.columns[column] = std::move(errors);
+    }
+  }
+
   void read_errors(const std::string& name) {
     if (rows_.find(name) == nullptr) return;
     const bool alone = std::ranges::count_if(quantities, [&](Quantity each) {
@@ -141,10 +161,11 @@ class TableReader {
     for (const char* suffix : {"_se", "_std"}) {
       if (alone && positions_.contains(suffix)) positions_.emplace(name + suffix, positions_[suffix]);
     }
+    read_typed_errors(name);
     if (read_column(name + "_se") != nullptr) return;
     const auto* counts = rows_.find(rows_.find(name + "_count") != nullptr ? name + "_count" : "trials");
     if (counts == nullptr) {
-      if (positions_.contains(name + "_std"))
+      if (positions_.contains(name + "_std") || rows_.find(name + "_std") != nullptr)
         result_.notes.push_back(
             fmt::format("the spread of {} gives no standard error without a column trials", name));
     } else if (const auto* spreads = read_column(name + "_std")) {

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <tuple>
 
 #include "compare/io/text.hpp"
+#include "compare/io/typed_errors.hpp"
 #include "theory/model/errors.hpp"
 
 namespace rhochi::compare {
@@ -68,7 +70,9 @@ std::optional<double> field_value(std::string_view field) {
   // Spreadsheets mark a number that is kept as text with ' or =, and NumPy prints np.float64(0.5).
   if (field.size() > 2 && field.starts_with('\'') && field.ends_with('\'')) field.remove_suffix(1);
   if (field.starts_with('\'') || field.starts_with('=')) field.remove_prefix(1);
-  if ((field.starts_with("np.float") || field.starts_with("np.int")) && field.ends_with(')')) {
+  constexpr std::array wrappers = {"np.float", "np.int", "np.uint", "np.longdouble", "array(", "tensor("};
+  if (field.ends_with(')') &&
+      std::ranges::any_of(wrappers, [&](const char* name) { return field.starts_with(name); })) {
     field.remove_suffix(1);
     field.remove_prefix(field.find('(') + 1);
   }
@@ -79,13 +83,15 @@ std::optional<double> field_value(std::string_view field) {
 }
 
 std::size_t count_numbers(std::span<const std::string> fields) {
-  return std::ranges::count_if(fields,
-                               [](const std::string& field) { return field_value(field).has_value(); });
+  return std::ranges::count_if(
+      fields, [](const std::string& field) { return field_value(field) || value_with_error(field); });
 }
 
 bool is_missing(std::string_view field) {
-  constexpr std::array<std::string_view, 11> words = {
-      "", "na", "<na>", "n/a", "#n/a", "nan", "-nan", "none", "null", "missing", "indeterminate"};
+  constexpr std::array<std::string_view, 17> words = {
+      "",     "na",   "<na>", "n/a",     "#n/a",           "nan",
+      "-nan", "none", "null", "missing", "indeterminate",  "-",
+      "--",   "---",  "–",    "—",       "np.float64(nan)"};
   return field.starts_with("Missing[") || std::ranges::count(words, lower_case(field)) > 0;
 }
 
@@ -103,12 +109,14 @@ char detect_separator(std::span<const Line> rows, std::optional<std::size_t> wid
     std::ptrdiff_t fitting = 0;
     std::ptrdiff_t score = 0;
     for (const Line& row : rows) {
-      const auto fields = filled_fields(row.text, separator);
+      auto fields = filled_fields(row.text, separator);
+      if (fields.size() > width.value_or(SIZE_MAX)) fields = with_errors_joined(fields);
       const auto numbers = static_cast<std::ptrdiff_t>(count_numbers(fields));
       // "1,5;2,5" also splits at its commas, into two numbers and something else.
       const bool cuts_a_number = std::ranges::any_of(fields, [](const std::string& field) {
         return field.find_first_of("\t;| ") != field.npos &&
-               field.find_first_not_of("0123456789eE.+-\t;| ") == field.npos && !field_value(field);
+               field.find_first_not_of("0123456789eE.+-\t;| ") == field.npos &&
+               count_numbers({&field, 1}) == 0;
       });
       if (cuts_a_number) continue;
       fitting += fields.size() == width && numbers > 1 ? 1 : 0;
@@ -118,24 +126,28 @@ char detect_separator(std::span<const Line> rows, std::optional<std::size_t> wid
   });
 }
 
-double NumberReader::read(std::string_view field, int line, std::string_view column) {
+double NumberReader::read(std::string_view field, int line, std::string_view column, bool may_have_error) {
   const auto fail = [&](std::string_view why) {
-    return InputError(fmt::format("{}, line {}: {} {}", source_, line, column, why));
+    return InputError(fmt::format("{}, {} {}: {} {}", source_, unit_, line, column, why));
   };
   if (field.empty()) throw fail("is missing");
-  const auto value = field_value(field);
+  const auto typed = value_with_error(field);
+  if (typed && !may_have_error)
+    throw fail(fmt::format("is {}, but only rho, r, eps_g and outlier can have an error", quote(field)));
+  const auto value = typed ? typed->value : field_value(field);
   if (!value || !std::isfinite(*value))
     throw fail(fmt::format("is {}, which is not a finite number", quote(field)));
-  const bool comma = field.find(',') != field.npos;
-  if (comma || field.find('.') != field.npos) {
-    std::string& first = comma ? first_comma_ : first_point_;
-    if (first.empty()) first = fmt::format("{} on line {}", quote(field), line);
-    if (!first_comma_.empty() && !first_point_.empty()) {
-      throw InputError(
-          fmt::format("{}: the decimal mark is ambiguous, a point in {} and a comma in {}. Use one of them, "
-                      "and no thousands separator",
-                      source_, first_point_, first_comma_));
-    }
+  for (const char mark : {'.', ','}) {
+    std::string& first = mark == ',' ? first_comma_ : first_point_;
+    // The point of np.float64(3) is no decimal mark.
+    if (first.empty() && field.find(mark, field.starts_with("np.") ? 3 : 0) != field.npos)
+      first = fmt::format("{} on {} {}", quote(field), unit_, line);
+  }
+  if (!first_comma_.empty() && !first_point_.empty()) {
+    throw InputError(
+        fmt::format("{}: the decimal mark is ambiguous, a point in {} and a comma in {}. Use one of them, "
+                    "and no thousands separator",
+                    source_, first_point_, first_comma_));
   }
   return *value;
 }

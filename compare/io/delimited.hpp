@@ -24,9 +24,11 @@ std::vector<std::string> filled_fields(std::string_view line, char separator);
 /// The field's value, with either decimal mark, with its thousands set apart by spaces, or as a fraction.
 std::optional<double> field_value(std::string_view field);
 
+/// With or without their errors.
 std::size_t count_numbers(std::span<const std::string> fields);
 
-/// Whether the field is empty, or is what pandas, R, Mathematica or a spreadsheet writes for no value.
+/// Whether the field is empty, or is what pandas, R, Mathematica, a spreadsheet or a typist writes for no
+/// value.
 bool is_missing(std::string_view field);
 
 /// Whether the fields count up by one from 0 or from 1, as the default names of rows and columns do.
@@ -40,13 +42,16 @@ char detect_separator(std::span<const Line> rows, std::optional<std::size_t> wid
 /// 1600.
 class NumberReader {
  public:
-  explicit NumberReader(std::string source) : source_(std::move(source)) {}
+  explicit NumberReader(std::string source, std::string unit = "line")
+      : source_(std::move(source)), unit_(std::move(unit)) {}
 
-  /// A finite number, or InputError with the line and the column.
-  double read(std::string_view field, int line, std::string_view column);
+  /// A finite number, or InputError with the line and the column. Where the field `may_have_error`, that is
+  /// left off.
+  double read(std::string_view field, int line, std::string_view column, bool may_have_error = false);
 
  private:
   std::string source_;
+  std::string unit_;
   std::string first_point_;  ///< where each mark was first seen, in words
   std::string first_comma_;
 };

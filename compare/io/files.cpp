@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <iconv.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -78,11 +79,25 @@ int sync_once(int descriptor) {
 }
 
 /// Returns errno, or 0.
-int write_new_file(const fs::path& path, std::string_view contents) {
-  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+int write_file(const fs::path& path, std::string_view contents, int mode = O_EXCL) {
+  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | mode, 0666);
   if (descriptor < 0) return errno;
   const int error = write_all(descriptor, contents) && sync_to_disk(descriptor) ? 0 : errno;
   return close_file(descriptor) || error != 0 ? error : errno;
+}
+
+[[noreturn]] void fail_to_write(const fs::path& path, int error) {
+  throw ComputeError(fmt::format("cannot write {}: {}", quote(path.string()), std::strerror(error)));
+}
+
+/// A new name is on the disk only once its folder is.
+void sync_folder(const fs::path& folder) {
+  const int descriptor = ::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;  // one may write to a folder that one may not read
+  // Some file systems sync only what is open for writing.
+  const int error = sync_to_disk(descriptor) || errno == EBADF ? 0 : errno;
+  ::close(descriptor);
+  if (error != 0) fail_to_write(folder, error);
 }
 
 }  // namespace
@@ -135,7 +150,12 @@ std::string read_text(const fs::path& path) { return decode_text(read_bytes(path
 bool write_all(int descriptor, std::string_view contents) {
   while (!contents.empty()) {
     const auto written = ::write(descriptor, contents.data(), contents.size());
-    if (written < 0 && errno != EINTR) return false;
+    if (written < 0 && errno == EAGAIN) {
+      pollfd reader{descriptor, POLLOUT, 0};
+      ::poll(&reader, 1, -1);  // if this fails, so does the next write
+    } else if (written < 0 && errno != EINTR) {
+      return false;
+    }
     if (written > 0) contents.remove_prefix(static_cast<std::size_t>(written));
   }
   return true;
@@ -161,19 +181,51 @@ fs::path temporary_beside(const fs::path& path) {
   return path.parent_path() / fmt::format(".{}.{:08x}.tmp", path.filename().string(), std::random_device()());
 }
 
+std::string temporary_stands_for(std::string_view name) {
+  constexpr std::size_t digits = 8;
+  const std::size_t end = name.rfind(".tmp");
+  if (!name.starts_with('.') || end == name.npos || end < digits + 2) return "";
+  const std::size_t dot = end - digits - 1;
+  const bool is_ours = name[dot] == '.' && name.find_first_not_of("0123456789abcdef", dot + 1) == end;
+  return is_ours ? std::string(name.substr(1, dot - 1)) : "";
+}
+
 void write_atomically(const fs::path& path, std::string_view contents) {
-  const fs::path temporary = temporary_beside(path);
-  int error = write_new_file(temporary, contents);
-  if (error == 0 && ::rename(temporary.c_str(), path.c_str()) != 0) error = errno;
-  if (error == 0) return;
-  ::unlink(temporary.c_str());
-  throw ComputeError(fmt::format("cannot write {}: {}", quote(path.string()), std::strerror(error)));
+  write_together(path.parent_path(), {{path.filename().string(), std::string(contents)}});
+}
+
+void write_together(const fs::path& folder, const FileContents& files) {
+  std::map<std::string, fs::path> temporaries;
+  const auto require_success = [&](const std::string& name, int error) {
+    if (error == 0) return;
+    for (const auto& entry : temporaries) ::unlink(entry.second.c_str());
+    fail_to_write(folder / name, error);
+  };
+  for (const auto& [name, contents] : files)
+    require_success(name, write_file(temporaries[name] = temporary_beside(folder / name), contents));
+  for (const auto& [name, temporary] : temporaries)
+    require_success(name, ::rename(temporary.c_str(), (folder / name).c_str()) == 0 ? 0 : errno);
+  sync_folder(folder);
+}
+
+void make_folder(const fs::path& folder) {
+  if (std::error_code ignored; folder.empty() || fs::is_directory(folder, ignored)) return;
+  make_folder(folder.parent_path());
+  if (::mkdir(folder.c_str(), 0777) != 0 && errno != EEXIST) fail_to_write(folder, errno);
+  sync_folder(folder.parent_path());
+}
+
+bool means_no_room(int error) { return error == ENOSPC || error == EDQUOT || error == EFBIG; }
+
+int lack_of_room(const fs::path& scratch_file) {
+  constexpr std::size_t block = 1 << 16;  // more than a failed writer can have left free
+  const int error = write_file(scratch_file, std::string(block, ' '), O_APPEND);
+  return means_no_room(error) ? error : 0;
 }
 
 void check_writable(const fs::path& folder) {
-  const auto fail = [&](std::string_view why) {
-    return InputError(fmt::format("cannot write to the output folder {}: {}", quote(folder.string()), why));
-  };
+  const std::string complaint = fmt::format("cannot write to the output folder {}: ", quote(folder.string()));
+  const auto fail = [&](const std::string& why) { return InputError(complaint + why); };
   if (folder.empty()) throw fail("its name is empty");
   fs::path existing = fs::absolute(folder);
   std::error_code ignored;
@@ -184,8 +236,9 @@ void check_writable(const fs::path& folder) {
   if (!fs::is_directory(existing, ignored)) throw fail(quote(existing.string()) + " is not a folder");
   // Only a real write shows a full disk, a quota or a read-only mount.
   const fs::path probe = temporary_beside(existing / "probe");
-  const int error = write_new_file(probe, "\n");
+  const int error = write_file(probe, "\n");
   ::unlink(probe.c_str());
+  if (means_no_room(error)) throw ComputeError(complaint + std::strerror(error));
   if (error != 0) throw fail(error == ENOENT ? "no file can be made there" : std::strerror(error));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -23,18 +24,34 @@ std::string read_text(const std::filesystem::path& path);
 /// The file holds either what it held before or all of `contents`. Throws ComputeError.
 void write_atomically(const std::filesystem::path& path, std::string_view contents);
 
+using FileContents = std::map<std::string, std::string>;  ///< by name
+
+/// As write_atomically, and none is replaced before all have reached the disk.
+void write_together(const std::filesystem::path& folder, const FileContents& files);
+
+/// With its parents, so that it outlasts a power cut. Throws ComputeError.
+void make_folder(const std::filesystem::path& folder);
+
+/// Adds a block to a scratch file. The errno if the disk, a quota or a limit has no room for it, or else 0.
+int lack_of_room(const std::filesystem::path& scratch_file);
+
+bool means_no_room(int error);
+
 // On failure these return false with errno set. NFS may report a full quota only at the sync or the close.
-bool write_all(int descriptor, std::string_view contents);
+bool write_all(int descriptor, std::string_view contents);  ///< waits, even if the descriptor would not
 [[nodiscard]] bool sync_to_disk(int descriptor);
 [[nodiscard]] bool close_file(int descriptor);
 /// The errors of both, for a descriptor that stays open and may be a pipe or a terminal.
 [[nodiscard]] bool confirm_written(int descriptor);
 
-/// Throws InputError unless files can be made in the folder, or the folder can be made. Leaves nothing
-/// behind.
+/// Throws InputError unless files can be made in the folder, or the folder can be made; ComputeError if
+/// only room is lacking. Leaves nothing behind.
 void check_writable(const std::filesystem::path& folder);
 
 /// A hidden name beside `path` that no other process uses, on this machine or another.
 std::filesystem::path temporary_beside(const std::filesystem::path& path);
+
+/// The name that such a one was made from, whatever has been added to its end. Empty for any other.
+std::string temporary_stands_for(std::string_view name);
 
 }  // namespace rhochi::compare

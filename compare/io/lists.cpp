@@ -50,8 +50,8 @@ void append_range(std::string_view name, std::string_view text, bool drops_resid
   if (steps < 0) reject_value(name, text, "the range is empty: its step leads away from its stop");
   if (steps + static_cast<double>(values.size()) >= max_list_length) {
     reject_value(name, text,
-                 fmt::format("the range is too long: {:.3g} values, where the limit is {}", steps + 1,
-                             max_list_length));
+                 fmt::format("the range is too long: {} values in all, where the limit is {}",
+                             steps + 1 + static_cast<double>(values.size()), max_list_length));
   }
   for (int i = 0; i <= steps; ++i)
     values.push_back(as_typed(drops_residues ? without_residue(start + i * step, start) : start + i * step));

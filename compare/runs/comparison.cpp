@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "compare/experiment/data_settings.hpp"
 #include "compare/figures/plots.hpp"
 #include "compare/io/data_scan.hpp"
 #include "compare/io/files.hpp"
+#include "compare/io/own_files.hpp"
 #include "compare/runs/descriptions.hpp"
+#include "compare/runs/engine_advice.hpp"
 #include "compare/runs/finite_curves.hpp"
 #include "compare/runs/folder.hpp"
 #include "compare/runs/scan_folder.hpp"
@@ -51,7 +54,7 @@ std::map<int, Curve> curves_by_size(const ComparisonResult& result, const Model&
   for (const MeasuredPoint& point : points) {
     options.input_size = point.input_size.value_or(0);
     if (!curves.contains(options.input_size))
-      curves[options.input_size] = drawing_curve(model, axes, false, options);
+      drop_unreachable_limit(curves[options.input_size] = drawing_curve(model, axes, false, options));
   }
   return curves;
 }
@@ -72,11 +75,12 @@ ComparisonResult compare_data(const Experiment& experiment, Measurements measure
   result.experiment = experiment;
   if (!result.experiment.data) result.experiment.data = "<columns>";
   const Model model = take_data(result, std::move(measurements));
+  warn_of_idle_flags(result.experiment, Command::compare, observer, result.measurements.settings);
 
   Experiment recorded = result.experiment;
-  recorded.data = stored_data;
+  recorded.input_files.push_back(*std::exchange(recorded.data, stored_data));
   const auto folder = open_folder(recorded, Command::compare, observer);
-  if (folder) write_atomically(folder->path() / stored_data, as_given);
+  if (folder) write_own_files(folder->path(), {{std::string(stored_data), std::string(as_given)}});
   conclude_and_draw(result, model, folder.get(), observer);
   return result;
 }
@@ -86,10 +90,12 @@ ComparisonResult compare_own(const Experiment& experiment, const Observer& obser
   check_whole_run(experiment);
   const SimulationPlan plan = plan_simulation(experiment, Command::compare, observer);
   check_large_k(experiment, plan.model);
+  warn_of_idle_flags(experiment, Command::compare, observer);
   const Job inset_job{plan.experiment.input_sizes.back(), experiment.inset.value_or(1), 0};
   SimulationOptions inset_options = plan.experiment.simulation;
   inset_options.engine = Engine::direct;
-  if (experiment.inset) validate(plan.model, std::span(&inset_job, 1), inset_options);
+  if (experiment.inset)
+    validate_whole_spectrum(plan.model, inset_job, inset_options, "lower N, or leave out --inset");
 
   const auto folder = open_folder(plan.experiment, Command::compare, observer);
   ComparisonResult result = take_simulation(carry_out(plan, folder.get(), observer));
@@ -169,8 +175,10 @@ Figure conclude(ComparisonResult& result, const Model& model, bool with_figure, 
       });
   result.curve = drawing_curve(model, axes, false, options);
   result.curve.threshold = onset;
+  drop_unreachable_limit(result.curve);
   result.branches = branch_count(model, onset);
-  if (experiment.large_k) result.large_k_curve = drawing_curve(model, axes, true, options);
+  if (experiment.large_k)
+    drop_unreachable_limit(result.large_k_curve.emplace(drawing_curve(model, axes, true, options)));
   std::vector<int> sizes;
   for (const MeasuredPoint& point : result.measurements.points) {
     if (point.input_size && point.values[Quantity::rho] && std::ranges::count(sizes, *point.input_size) == 0)
@@ -186,10 +194,9 @@ Figure conclude(ComparisonResult& result, const Model& model, bool with_figure, 
 }
 
 void write_verdict(const Report& result, const std::filesystem::path& folder) {
-  write_atomically(folder / "residuals.csv", to_csv(result.table));
   std::string text;
   for (const std::string& remark : result.remarks) text += remark + '\n';
-  write_atomically(folder / "verdict.txt", text);
+  write_own_files(folder, {{"residuals.csv", to_csv(result.table)}, {"verdict.txt", text}});
 }
 
 ComparisonResult run_comparison(const Experiment& experiment, const Observer& observer) {

@@ -9,6 +9,7 @@
 #include "compare/figures/plots.hpp"
 #include "compare/io/data_scan.hpp"
 #include "compare/io/files.hpp"
+#include "compare/io/own_files.hpp"
 #include "compare/io/stored_table.hpp"
 #include "compare/io/text.hpp"
 #include "compare/runs/comparison.hpp"
@@ -194,6 +195,7 @@ ScanResult scan_own_comparison(const Experiment& given, const Observer& observer
 ScanResult scan_data(Experiment experiment, const DataTable& table, const std::string& as_given,
                      const Observer& observer) {
   if (!experiment.data) experiment.data = "<columns>";
+  experiment.input_files.push_back(*experiment.data);
   require_scan(experiment);
   check(experiment, Command::compare);
   order_scans(experiment);
@@ -214,6 +216,7 @@ ScanResult scan_data(Experiment experiment, const DataTable& table, const std::s
                   judged[i].model = take_data(judged[i].result, std::move(measurements[i]));
                 });
               });
+  warn_of_idle_flags(experiment, Command::compare, observer, judged.front().result.measurements.settings);
   ScanResult result;
   result.experiment = experiment;
   adopt_common_defaults(result.experiment, judged.front().result.experiment);
@@ -230,7 +233,9 @@ ScanResult scan_data(Experiment experiment, const DataTable& table, const std::s
     open_folder(judged[i].result.experiment, Command::compare, observer)
         ->write(std::string(stored_data), own);
   }
-  if (folder) write_atomically(folder->path() / stored_data, as_given.empty() ? to_csv(joined) : as_given);
+  if (folder)
+    write_own_files(folder->path(),
+                    {{std::string(stored_data), as_given.empty() ? to_csv(joined) : as_given}});
   judge_scan(result, experiment, points, judged, folder.get(), observer);
   return result;
 }

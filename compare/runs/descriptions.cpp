@@ -70,7 +70,10 @@ Cell spaced(std::span<const Estimate> estimates, double Estimate::*part) {
 Document::Object threshold_members(const Threshold& found, bool with_bound) {
   Document::Object members = {{"status", {cell(found.status)}}};
   add_estimate(members, "alpha_c", found.critical_load);
-  if (with_bound) add_estimate(members, "alpha_c_bound", found.critical_load_bound);
+  if (with_bound) {
+    add_estimate(members, "alpha_c_bound", found.critical_load_bound);
+    members.emplace_back("bound_is_of_mean_direction", Document{Cell(found.bound_is_of_mean_direction)});
+  }
   members.insert(
       members.end(),
       {{"side", {cell(found.side)}}, {"chi", {cell(found.chi)}}, {"chi_error", {cell(found.chi_error)}}});
@@ -128,8 +131,7 @@ std::string onsets_remark(const Threshold& found) {
 
 std::string bound_remark() {
   return "alpha_c_bound is where matrix-valued weights and message passing leave zero overlap, anywhere in "
-         "the teacher space, on Gaussian inputs that are not whitened; directions along which the label has "
-         "a mean are learnt at any load";
+         "the teacher space, on Gaussian inputs that are not whitened";
 }
 
 std::string measure_remark(int directions, std::optional<Side> side) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "compare/io/text.hpp"
 #include "theory/model/errors.hpp"
@@ -53,6 +54,21 @@ std::string faster_engine_advice(const Model& model, std::span<const Job> jobs,
   return fmt::format("these trials take about {} with the {} engine, and about {} with --engine pooled{}",
                      duration_text(own), to_string(options.engine), duration_text(std::ceil(faster)),
                      options.one_pass ? " and without --one-pass" : "");
+}
+
+void validate_whole_spectrum(const Model& model, const Job& job, const SimulationOptions& options,
+                             std::string_view advice) {
+  SimulationOptions unlimited = options;
+  unlimited.resources.memory_bytes = std::numeric_limits<double>::max();
+  validate(model, {&job, 1}, unlimited);
+  try {
+    validate(model, {&job, 1}, options);
+  } catch (const InputError& error) {
+    // Only memory is lacking, and the message ends in advice for a simulation, which has other engines.
+    const std::string_view message = error.what();
+    throw InputError(fmt::format(
+        "{}: {}", message.substr(0, message.find_first_of(":.", message.find("can be used"))), advice));
+  }
 }
 
 std::string_view advice_if_unconverged(Engine engine) {

@@ -16,4 +16,8 @@ std::string faster_engine_advice(const Model& model, std::span<const Job> jobs,
 
 std::string_view advice_if_unconverged(Engine engine);
 
+/// As `validate`, for the direct engine where no other would do. `advice` is for a lack of memory.
+void validate_whole_spectrum(const Model& model, const Job& job, const SimulationOptions& options,
+                             std::string_view advice);
+
 }  // namespace rhochi::compare

@@ -97,6 +97,7 @@ Tables tables_of_scan(const std::filesystem::path& folder, const StoredExperimen
   for (const ScanPoint& point : scan_points(experiment)) {
     const std::filesystem::path place = folder / point_folder_name(experiment, point);
     if (!std::filesystem::exists(place / "experiment.toml")) continue;
+    check_point_folder(place, load_stored(place / "experiment.toml").experiment, at_point(experiment, point));
     for (const auto& [part, table] : tables_in(place, stored))
       append_rows(tables[part], with_scan_columns(table, experiment, point));
   }

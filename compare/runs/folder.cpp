@@ -1,18 +1,14 @@
 #include "compare/runs/folder.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
-#include <cstring>
 
 #include "compare/io/files.hpp"
+#include "compare/io/matrix_file.hpp"
 #include "compare/io/text.hpp"
-#include "compare/runs/kept_baseline.hpp"
+#include "compare/runs/result_files.hpp"
 #include "compare/runs/steps.hpp"
 #include "compare/runs/versions.hpp"
 #include "theory/model/errors.hpp"
@@ -21,35 +17,6 @@ namespace rhochi::compare {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// What follows from the experiment and the trials, and is written afresh by every run.
-constexpr std::array derived_files = {
-    "figure.pdf",        "figure.svg",       "figure.png",       "figure.gp",      "curve.csv",
-    "curve-large-k.csv", "points.csv",       "baseline.csv",     "histogram.csv",  "marks.csv",
-    "threshold.csv",     "weight.csv",       "theory.csv",       "simulation.csv", "spectrum.csv",
-    "density.csv",       "eigenvalues.csv",  "residuals.csv",    "verdict.txt",    "figure-latex.gp",
-    "figure-latex.tex",  "figure-latex.pdf", "curve-finite.csv", "minimum.csv",    "boundaries.csv",
-    "map.csv",           "map-2.csv",        "map-3.csv",        "map-4.csv",      "contours.csv",
-    "contours-2.csv",    "contours-3.csv",   "contours-4.csv",   "gaps.csv",       "gaps-2.csv",
-    "gaps-3.csv",        "gaps-4.csv",       "series.csv",       "transitions.csv"};
-
-/// The kernel drops the lock when the process ends, however it ends, so there are no stale locks.
-void lock_folder(Descriptor& lock, const fs::path& folder, int kind, const Observer& observer) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  lock.reset(::open((folder / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
-  if (lock.get() < 0) {
-    throw InputError(fmt::format("cannot write to the output folder {}: {}", quote(folder.string()),
-                                 error ? error.message() : std::strerror(errno)));
-  }
-  if (::flock(lock.get(), kind | LOCK_NB) == 0) return;
-  if (errno == EWOULDBLOCK) {
-    throw InputError(fmt::format("another run is writing to {}: wait for it, or choose another folder",
-                                 quote(folder.string())));
-  }
-  warn(observer, fmt::format("the file system of {} has no locks, so start only one run there",
-                             quote(folder.string())));
-}
 
 /// Simulations, with or without a verdict, share a folder, and so add to each other's trials.
 std::string kind_of_result(std::string_view command, const Experiment& experiment) {
@@ -106,33 +73,20 @@ void refuse_other_experiments(const fs::path& root, const Experiment& experiment
   }
 }
 
-void refuse_foreign_files(const fs::path& root) {
-  if (fs::exists(root / "experiment.toml")) return;
-  std::vector<std::string> names(derived_files.begin(), derived_files.end());
-  names.emplace_back("trials.csv");
-  for (const std::string& name : names) {
-    if (fs::exists(root / name)) {
-      throw InputError(fmt::format(
-          "{} is not a result folder, and has a {} that results would replace: choose another folder",
-          quote(root.string()), name));
-    }
+/// A user may keep the matrix under that very name, and then the file stays as it is.
+bool needs_matrix_copy(const fs::path& folder, const Experiment& experiment, Command command) {
+  if (!stores_matrix(experiment, command)) return false;
+  try {
+    return read_square_matrix(folder / stored_covariance) != experiment.simulation.covariance.matrix;
+  } catch (const InputError&) {
+    return true;
   }
 }
 
-/// So that no table outlives the experiment that it belongs to, nor a temporary file its killed run.
-void remove_leftovers(const fs::path& folder) {
-  // `rm *` spares a hidden file, and this one does not itself tell one covariance matrix from another.
-  if (!fs::exists(folder / "experiment.toml")) fs::remove(folder / kept_baseline_file);
-  for (const auto& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename().string();
-    const auto is_temporary_of = [&](std::string_view stem) {
-      return name.starts_with(fmt::format(".{}.", stem)) && name.find(".tmp") != name.npos;
-    };
-    if (std::ranges::count(derived_files, name) > 0 || std::ranges::any_of(derived_files, is_temporary_of) ||
-        is_temporary_of("figure") || is_temporary_of("experiment.toml") || is_temporary_of("trials.csv")) {
-      fs::remove(entry.path());
-    }
-  }
+fs::path folder_of_run(const Experiment& experiment, Command command) {
+  const fs::path root = experiment.out.value_or("");
+  const auto shard = command == Command::simulate ? experiment.shard : std::nullopt;
+  return shard ? root / fmt::format("shard-{}-of-{}", shard->index, shard->count) : root;
 }
 
 }  // namespace
@@ -196,22 +150,22 @@ void adopt_stored_precision(Experiment& experiment) {
 void check_folder(const Experiment& experiment, Command command) {
   if (!experiment.out) return;
   check_writable(*experiment.out);
-  refuse_foreign_files(*experiment.out);
   refuse_other_experiments(*experiment.out, experiment, command, {});
+  const fs::path folder = folder_of_run(experiment, command);
+  refuse_replacing(folder, experiment, command);
+  if (fs::exists(folder / stored_covariance) && needs_matrix_copy(folder, experiment, command))
+    refuse_users_files(folder, {std::string(stored_covariance)}, own_files_of(folder));
 }
 
 ResultFolder::ResultFolder(const Experiment& experiment, Command command, const Observer& observer,
                            std::span<const fs::path> sources)
-    : path_(experiment.out.value_or("")) {
-  const fs::path root = path_;
-  const auto shard = command == Command::simulate ? experiment.shard : std::nullopt;
+    : path_(folder_of_run(experiment, command)) {
+  const fs::path root = experiment.out.value_or("");
+  const bool is_shard = path_ != root;
   check_folder(experiment, command);  // before anything is made there, and again under the lock
-  lock_folder(root_lock_, root, shard ? LOCK_SH : LOCK_EX, observer);
+  root_lock_.acquire(root, is_shard, observer);
   refuse_other_experiments(root, experiment, command, observer);
-  if (shard) {
-    path_ /= fmt::format("shard-{}-of-{}", shard->index, shard->count);
-    lock_folder(shard_lock_, path_, LOCK_EX, {});
-  }
+  if (is_shard) shard_lock_.acquire(path_, false, {});
   std::vector<fs::path> origins(sources.begin(), sources.end());
   origins.push_back(path_);
   Document::Object members = record(experiment, command);
@@ -219,15 +173,15 @@ ResultFolder::ResultFolder(const Experiment& experiment, Command command, const 
     members.insert(std::ranges::find(members, "command", &Member::name),
                    {std::string(oldest_version_key), {Cell(oldest)}});
   }
-  remove_leftovers(path_);
-  if (stores_matrix(experiment, command)) {
-    write_atomically(path_ / stored_covariance, covariance_csv(experiment.simulation.covariance));
-  }
+  remove_earlier_results(path_);
+  if (needs_matrix_copy(path_, experiment, command))
+    write_own_files(path_,
+                    {{std::string(stored_covariance), covariance_csv(experiment.simulation.covariance)}});
   write_atomically(path_ / "experiment.toml", to_toml(members));
 }
 
 void ResultFolder::write(const std::string& name, const Table& table) const {
-  write_atomically(path_ / name, to_csv(table));
+  write_own_files(path_, {{name, to_csv(table)}});
 }
 
 }  // namespace rhochi::compare

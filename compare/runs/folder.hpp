@@ -10,6 +10,7 @@
 
 #include "compare/commands.hpp"
 #include "compare/experiment/keys.hpp"
+#include "compare/runs/folder_lock.hpp"
 
 namespace rhochi::compare {
 
@@ -45,7 +46,8 @@ void warn_of_other_version(const std::filesystem::path& folder, const StoredExpe
 /// default of version 0.1, whose commands must still find their own experiment there.
 void adopt_stored_precision(Experiment& experiment);
 
-/// Throws InputError if the experiment's `out` cannot be written or holds another experiment. Makes nothing.
+/// Throws InputError if the experiment's `out` cannot be written, holds another experiment, or has
+/// files of the user's in the way. Makes nothing.
 void check_folder(const Experiment& experiment, Command command);
 
 /// Holds the folder's lock for as long as it lives.
@@ -62,8 +64,8 @@ class ResultFolder {
 
  private:
   std::filesystem::path path_;
-  Descriptor root_lock_;
-  Descriptor shard_lock_;
+  FolderLock root_lock_;
+  FolderLock shard_lock_;
 };
 
 /// The whole lines of a folder's trials.csv, which another process may be adding to. A damaged line is left

@@ -6,6 +6,8 @@
 #include <map>
 
 #include "compare/io/stored_table.hpp"
+#include "compare/io/text.hpp"
+#include "compare/runs/folder.hpp"
 #include "compare/runs/steps.hpp"
 #include "theory/model/errors.hpp"
 
@@ -39,6 +41,34 @@ Experiment experiment_in_scan(const Experiment& experiment, const ScanPoint& poi
   return own;
 }
 
+void check_point_folder(const std::filesystem::path& folder, const Experiment& held, Experiment expected) {
+  // What a point's run fills in cannot be told from the scan's record.
+  Problem& problem = expected.problem;
+  if (!problem.side) problem.side = held.problem.side;
+  if (!problem.directions) problem.directions = held.problem.directions;
+  if (!problem.sector && held.problem.sector)
+    problem.sector = sector_of({.hidden_units = problem.hidden_units});
+  const auto adopt_callable = [](auto& source, const auto& named) {
+    const auto* text = std::get_if<std::string>(&source);
+    const auto* name = std::get_if<std::string>(&named);
+    if (text != nullptr && *text == "<callable>" && name != nullptr && name->starts_with("<callable"))
+      source = named;
+  };
+  adopt_callable(problem.activation, held.problem.activation);
+  adopt_callable(problem.link, held.problem.link);
+  adopt_callable(problem.weight, held.problem.weight);
+  if (expected.simulation.precision == Precision::automatic &&
+      held.simulation.precision == Precision::float32)
+    expected.simulation.precision = Precision::float32;
+
+  const std::string difference = identity_difference(held, expected, Command::simulate);
+  if (difference.empty()) return;
+  throw InputError(
+      fmt::format("{} holds a different experiment from the scan's at that point ({}): move it away, and "
+                  "run the scan again",
+                  quote(folder.string()), difference));
+}
+
 void order_scans(Experiment& experiment) {
   double count = 1;
   for (Scan& scan : experiment.scans) {
@@ -47,7 +77,7 @@ void order_scans(Experiment& experiment) {
     count *= static_cast<double>(scan.values.size());
   }
   if (count > max_simulated_points) {
-    throw InputError(fmt::format("the scan has {:g} points, and the limit for simulations is {}", count,
+    throw InputError(fmt::format("the scan has {} points, and the limit for simulations is {}", count,
                                  max_simulated_points));
   }
 }
@@ -139,13 +169,15 @@ void join_simulations(ScanResult& result, std::span<const ScanPoint> points,
 }
 
 void draw_scan(Report& result, const Exhibit& exhibit, const ResultFolder* folder, const Observer& observer) {
+  std::optional<Figure> figure;
   try {
     JointFigure joint = joint_figure({&exhibit, 1}, result.experiment);
     for (const std::string& remark : joint.remarks) note(observer, remark);
-    show(result, std::move(joint.figure), folder, observer);
+    figure = std::move(joint.figure);
   } catch (const InputError& error) {
     warn(observer, fmt::format("no figure was drawn: {}", error.what()));  // the results stand all the same
   }
+  show(result, std::move(figure), folder, observer);
 }
 
 }  // namespace rhochi::compare

@@ -28,6 +28,10 @@ std::string point_folder_name(const Experiment& experiment, const ScanPoint& poi
 /// The experiment of the point's own folder. Of the style it keeps what decides the theory's curve.
 Experiment experiment_in_scan(const Experiment& experiment, const ScanPoint& point);
 
+/// Throws InputError unless the experiment that a point's folder holds is the scan's at that point. Its name
+/// proves nothing.
+void check_point_folder(const std::filesystem::path& folder, const Experiment& held, Experiment expected);
+
 /// Each value once and ascending, as the loads are. Throws InputError if there are too many points.
 void order_scans(Experiment& experiment);
 

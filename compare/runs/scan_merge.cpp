@@ -74,6 +74,25 @@ Folders folders_of_point(const std::vector<ScanSource>& sources, const std::stri
   return folders;
 }
 
+/// The theory chooses a point's side and directions, and that takes time. So it is asked again only where a
+/// folder of this release departs from most of the others.
+void check_points(const MergedScan& scan, const std::vector<Gathered>& parts) {
+  const auto measure_of = [](const Gathered& part) {
+    return std::pair(part.experiment.problem.side, part.experiment.problem.directions);
+  };
+  auto part = parts.begin();
+  for (const auto& entry : scan.expected) {
+    const Gathered& own = *part++;
+    if (own.sources.empty()) continue;
+    Experiment expected = at_point(scan.experiment, entry.first);
+    const bool is_unusual = 2 * std::ranges::count(parts, measure_of(own), measure_of) <= std::ssize(parts);
+    if (is_unusual && !records_callable(expected) &&
+        load_stored(own.sources.front() / "experiment.toml").version == program_version())
+      resolve_simulated_model(expected, {});
+    check_point_folder(own.sources.front(), own.experiment, std::move(expected));
+  }
+}
+
 /// A record lists only the values of the last run in its folder.
 void warn_of_unlisted_points(const Folders& roots, const MergedScan& scan, const Observer& observer) {
   std::set<std::string> listed;
@@ -121,6 +140,7 @@ ScanResult merge_scan(const Folders& folders, const Experiment& changes, bool al
     cover(part.experiment, std::vector(jobs.begin(), jobs.end()));
     if (!sources.empty()) check_folder(part.experiment, Command::simulate);
   }
+  check_points(scan, parts);
   warn_of_unlisted_points(folders, scan, observer);
   check_completeness(parts, allow_missing, observer);
 

@@ -184,6 +184,7 @@ SimulationResult run_simulation(const Experiment& experiment, const Observer& ob
   Experiment own = experiment;
   own.data.reset();
   const SimulationPlan plan = plan_simulation(own, Command::simulate, observer);
+  warn_of_idle_flags(own, Command::simulate, observer);
   const auto folder = open_folder(plan.experiment, Command::simulate, observer);
   SimulationResult result = carry_out(plan, folder.get(), observer);
   if (folder && experiment.shard) {

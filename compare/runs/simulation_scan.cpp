@@ -67,7 +67,7 @@ void check_size_of_scan(const Experiment& experiment, std::size_t points) {
     count += static_cast<double>(points * experiment.loads.size()) * trials_at(experiment, size);
   if (count > max_trials_in_a_run)
     throw InputError(
-        fmt::format("the scan has {:.3g} trials in all, and the limit is {}", count, max_trials_in_a_run));
+        fmt::format("the scan has {} trials in all, and the limit is {}", count, max_trials_in_a_run));
 }
 
 /// Only the points' folders know a callable, so it is also compared with those of the last run's values.
@@ -118,6 +118,7 @@ ScanPlan plan_scan(Experiment experiment, Command command, const Observer& obser
                 scan.plans[i].experiment.shard = experiment.shard;
               });
   for (const std::string& text : gathered_remarks(experiment, scan.points, warnings)) warn(observer, text);
+  warn_of_idle_flags(experiment, command, observer);
   adopt_common_defaults(scan.experiment, scan.plans.front().experiment);
   check_folder(scan.experiment, command);
   check_earlier_points(experiment, command);

@@ -2,6 +2,7 @@
 
 #include "compare/figures/plots.hpp"
 #include "compare/runs/descriptions.hpp"
+#include "compare/runs/engine_advice.hpp"
 #include "compare/runs/folder.hpp"
 #include "compare/runs/steps.hpp"
 #include "theory/model/errors.hpp"
@@ -77,6 +78,7 @@ Document::Object spectrum_members(const SpectrumResult& result, const Model& mod
 
 SpectrumResult run_spectrum(const Experiment& experiment, const Observer& observer) {
   check(experiment, Command::spectrum);
+  warn_of_idle_flags(experiment, Command::spectrum, observer);
   SpectrumResult result;
   result.experiment = experiment;
   const bool sampled = !experiment.input_sizes.empty();
@@ -89,8 +91,10 @@ SpectrumResult run_spectrum(const Experiment& experiment, const Observer& observ
   if (sampled) {
     SimulationOptions options = experiment.simulation;
     options.engine = Engine::direct;
-    result.sample = sample_spectrum(model, {experiment.input_sizes.front(), load, 0}, options,
-                                    monitor_for(observer, "trial"));
+    options.second_stage = SecondStage::none;
+    const Job job{experiment.input_sizes.front(), load, 0};
+    validate_whole_spectrum(model, job, options, "lower N, or leave it out for the theory's spectrum alone");
+    result.sample = sample_spectrum(model, job, options, monitor_for(observer, "trial"));
     for (const double value : result.sample->eigenvalues) eigenvalues.rows.push_back({value});
     result.remarks.push_back(result.sample->count.message);
   }

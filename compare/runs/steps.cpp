@@ -73,19 +73,22 @@ std::vector<double> drawing_loads(const Axis& axis, const Threshold& onset) {
   return with_long_steps_divided(loads, axis.logarithmic ? from : before_onset);
 }
 
+void give_up_figure(const std::filesystem::path& folder, const std::string& reason,
+                    const Observer& observer) {
+  save_pictures({}, folder);
+  warn(observer, reason);
+}
+
 /// Of the report's figure. If the painter fails too, it warns with both reasons and leaves no picture.
 void paint_instead(Report& report, const std::filesystem::path& folder, const std::string& gnuplot_failure,
                    const Observer& observer) {
-  std::map<std::string, std::string> pictures;
+  FileContents pictures;
   try {
     pictures = observer.paint(report.figure);
-    for (const auto& [ending, contents] : pictures) write_atomically(folder / ("figure" + ending), contents);
   } catch (const ComputeError& failure) {
-    std::error_code ignored;
-    for (const auto& picture : pictures)
-      std::filesystem::remove(folder / ("figure" + picture.first), ignored);
-    return warn(observer, fmt::format("{}; {}", gnuplot_failure, failure.what()));
+    return give_up_figure(folder, fmt::format("{}; {}", gnuplot_failure, failure.what()), observer);
   }
+  save_pictures(pictures, folder);
   report.figure_drawn = true;
   note(observer,
        fmt::format("the figure is {}, also as .svg and .png, drawn by matplotlib in gnuplot's place",
@@ -125,15 +128,17 @@ void draw(Report& report, Figure figure, const std::filesystem::path& folder, co
   report.figure_drawn = !failure;
   report.figure = figure_document(std::move(figure));
   if (failure && observer.paint) return paint_instead(report, folder, *failure, observer);
-  if (failure) return warn(observer, *failure);
+  if (failure) return give_up_figure(folder, *failure, observer);
   note(observer, fmt::format("the figure is {}, also as .svg and .png{}", (folder / "figure.pdf").string(),
                              report.experiment.style.latex ? ", and for LaTeX as figure-latex.tex" : ""));
 }
 
-void show(Report& report, Figure figure, const ResultFolder* folder, const Observer& observer) {
-  if (folder != nullptr) return draw(report, std::move(figure), folder->path(), observer);
-  for (const std::string& text : apply_style(figure, report.experiment.style)) warn(observer, text);
-  report.figure = figure_document(std::move(figure));
+void show(Report& report, std::optional<Figure> figure, const ResultFolder* folder,
+          const Observer& observer) {
+  if (!figure) return folder != nullptr ? save_pictures({}, folder->path()) : void();
+  if (folder != nullptr) return draw(report, std::move(*figure), folder->path(), observer);
+  for (const std::string& text : apply_style(*figure, report.experiment.style)) warn(observer, text);
+  report.figure = figure_document(std::move(*figure));
 }
 
 Document table_document(const Experiment& experiment, Command command, Document::Object members,

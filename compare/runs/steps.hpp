@@ -18,6 +18,11 @@ void note(const Observer& observer, const std::string& text);
 void warn(const Observer& observer, const std::string& text);
 Monitor monitor_for(const Observer& observer, std::string_view stage);
 
+/// Of the flags, and not of a file's keys, since one file serves many commands. `settings` are the columns of
+/// a user's data that flags are held against.
+void warn_of_idle_flags(const Experiment& experiment, Command command, const Observer& observer,
+                        std::span<const DataSetting> settings = {});
+
 /// Builds the model, and writes the defaults in force into the experiment. A callable is given a name that
 /// follows from its values, so that a result folder can tell it from another.
 Model resolve_model(Experiment& experiment);
@@ -38,8 +43,9 @@ std::unique_ptr<ResultFolder> open_folder(const Experiment& experiment, Command 
 /// In the style of the report's experiment. Sets `figure_drawn`, and warns if gnuplot drew nothing.
 void draw(Report& report, Figure figure, const std::filesystem::path& folder, const Observer& observer);
 
-/// As `draw`. Without a folder it only fills the report's `figure`.
-void show(Report& report, Figure figure, const ResultFolder* folder, const Observer& observer);
+/// As `draw`. Without a folder it only fills the report's `figure`, and without a figure it only removes an
+/// earlier run's pictures.
+void show(Report& report, std::optional<Figure> figure, const ResultFolder* folder, const Observer& observer);
 
 /// {"experiment": ..., the other members, "rows": ...}
 Document table_document(const Experiment& experiment, Command command, Document::Object members,

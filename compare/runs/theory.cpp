@@ -101,6 +101,7 @@ Threshold solve_theory(TheoryResult& result, const Model& model) {
 
 TheoryResult run_theory(const Experiment& experiment, const Observer& observer) {
   check(experiment, Command::theory);
+  warn_of_idle_flags(experiment, Command::theory, observer);
   if (!experiment.scans.empty()) return scan_theory(experiment, observer);
   check_export(experiment);
   TheoryResult result;

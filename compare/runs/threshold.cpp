@@ -19,6 +19,17 @@
 namespace rhochi::compare {
 namespace {
 
+/// The terminal has a column for all rows or for none.
+bool shows_bounds(const std::vector<ThresholdRow>& rows) {
+  bool any = false;
+  for (const ThresholdRow& row : rows) {
+    if (!row.threshold.critical_load_bound) continue;
+    if (!shown_bound(row.threshold)) return false;
+    any = true;
+  }
+  return any;
+}
+
 Document threshold_document(const ThresholdResult& result) {
   Document::List rows;
   rows.reserve(result.rows.size());
@@ -60,7 +71,7 @@ Table threshold_table(const std::vector<ThresholdRow>& rows) {
        {.name = "onsets_error", .shown = false},
        {.name = "multiplicities", .shown = false},
        {.name = "directions", .shown = false},
-       {"alpha_c_bound", "_error"}}};
+       {.name = "alpha_c_bound", .error_suffix = "_error", .shown = shows_bounds(rows)}}};
   Column& chi = table.columns[5];
   chi.shown_digits = 6;
   for (const ThresholdRow& row : rows) {
@@ -96,13 +107,12 @@ Document::Object row_members(const ThresholdRow& row, const Experiment& experime
 }
 
 void explain_bound(ThresholdResult& result) {
-  if (std::ranges::any_of(result.rows,
-                          [](const auto& row) { return row.threshold.critical_load_bound.has_value(); }))
-    result.remarks.push_back(bound_remark());
+  if (shows_bounds(result.rows)) result.remarks.push_back(bound_remark());
 }
 
 ThresholdResult run_threshold(const Experiment& experiment, const Observer& observer) {
   check(experiment, Command::threshold);
+  warn_of_idle_flags(experiment, Command::threshold, observer);
   if (!experiment.scans.empty() || experiment.minimise) return scan_threshold(experiment, observer);
   check_export(experiment);
   ThresholdResult result;
@@ -138,7 +148,7 @@ ThresholdResult run_threshold(const Experiment& experiment, const Observer& obse
   if (const auto folder = open_folder(result.experiment, Command::threshold, observer)) {
     folder->write("threshold.csv", result.table);
     if (counts.size() == 1) folder->write("weight.csv", weight_table(model));
-    if (const auto figure = threshold_figure(result)) draw(result, *figure, folder->path(), observer);
+    show(result, threshold_figure(result), folder.get(), observer);
   }
   return result;
 }

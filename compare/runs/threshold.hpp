@@ -14,7 +14,7 @@ std::vector<std::string> threshold_remarks(const Model& model, const Threshold& 
 Table threshold_table(const std::vector<ThresholdRow>& rows);
 Document::Object row_members(const ThresholdRow& row, const Experiment& experiment);
 
-/// Adds the remark that explains the column alpha_c_bound, if it has a value.
+/// Adds the remark that explains the column alpha_c_bound, if the terminal shows it.
 void explain_bound(ThresholdResult& result);
 
 }  // namespace rhochi::compare

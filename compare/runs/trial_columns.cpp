@@ -73,6 +73,21 @@ TrialValues values_of(const Trial& trial) {
   return values;
 }
 
+/// Whether a trial can have such values at all.
+bool is_possible(const Trial& trial) {
+  constexpr double most_cosine = 1 + 1e-4;  // sums in single precision can pass 1
+  constexpr double least_error = -1e-9;     // eps_g is a difference, and can round to just below 0
+  const auto fits = [](double overlap, double eigenvalue) {
+    return overlap >= 0 && overlap <= most_cosine && std::isfinite(eigenvalue);
+  };
+  const double error = trial.generalisation_error.value_or(0);
+  return trial.job.input_size > 0 && std::isfinite(trial.total_load) && trial.total_load >= trial.job.load &&
+         fits(trial.overlap, trial.outlier) && std::abs(trial.hebb_overlap) <= most_cosine &&
+         error >= least_error && std::isfinite(error) && !std::isinf(trial.fit_excess) &&
+         std::ranges::all_of(trial.directions,
+                             [&](const auto& each) { return fits(each.overlap, each.eigenvalue); });
+}
+
 std::optional<Trial> trial_of(const TrialValues& values) {
   const auto number = [&](std::size_t column) { return values[column].value_or(std::nan("")); };
   const auto is_count = [](double value) { return value >= 0 && value < 2e9 && value == std::round(value); };
@@ -157,7 +172,8 @@ std::optional<Trial> TrialColumns::read(std::string_view line, bool may_be_cut) 
   if (!had_second_stage(*trial) && std::isnan(trial->generalisation_error.value_or(0)))
     trial->generalisation_error.reset();  // as NumPy saves an empty field
   const bool has_lost_error = had_second_stage(*trial) && positions_[At::eps_g] && !values[At::eps_g];
-  return has_lost_error ? std::nullopt : trial;
+  // A column that the file lacks is named later, and is no damage to this line.
+  return has_lost_error || (lacking_for(*trial).empty() && !is_possible(*trial)) ? std::nullopt : trial;
 }
 
 bool TrialColumns::has_mark(std::string_view line, char mark) const {

@@ -68,9 +68,10 @@ class TrialFileReader {
     }
     if (file_.columns && file_.trials.empty() && !file_.damaged.empty()) require(*file_.columns, pattern_);
     if (file_.trials.empty() && file_.damaged.size() > 1) {
-      throw InputError(fmt::format(
-          "{}: no line fits this header: each has a field too many or too few, or one that is no number. {}",
-          header_place_, trial_file_remedy));
+      throw InputError(
+          fmt::format("{}: no line fits this header: each has a field too many or too few, or a value that "
+                      "no trial can have. {}",
+                      header_place_, trial_file_remedy));
     }
   }
 

@@ -78,12 +78,11 @@ void TrialLog::sync() {
 void TrialLog::fail(int error, std::int64_t safe_length) {
   const bool is_mended = descriptor_.get() < 0 || ::ftruncate(descriptor_.get(), safe_length) == 0;
   descriptor_.reset(-1);  // nothing may follow half a line, or the two would be read as one
-  const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;
   throw ComputeError(fmt::format(
       "cannot write {}: {}. The trials that had reached the disk are kept{}: {}, and run the same command to "
       "go on",
       quote(file_.string()), std::strerror(error), is_mended ? "" : ", though its last lines may be damaged",
-      is_full ? "make room" : "check the file system"));
+      means_no_room(error) ? "make room" : "check the file system"));
 }
 
 }  // namespace rhochi::compare

@@ -6,7 +6,7 @@
 
 namespace rhochi::compare {
 
-/// Throws InputError if the file could not be written. Makes nothing.
+/// Throws InputError if the file could not be written, or is an input or a run's own. Makes nothing.
 void check_export(const Experiment& experiment);
 
 Table weight_table(const Model& model);

@@ -219,6 +219,8 @@ Expectation expect_from_limit(const Predictions& theory, const MeasuredPoint& po
     result.extrapolates = has_one_limit;
     return result;
   }
+  if (theory.threshold.status == Status::unbounded_weight)
+    return blocked("F is unbounded: no theory at this N");
   if (prediction.branches.empty()) return blocked("the theory has no rho");
 
   const auto parted = std::ranges::count_if(prediction.branches,

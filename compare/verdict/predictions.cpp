@@ -154,6 +154,12 @@ bool depends_on_size(const Model& model, const Covariance& covariance) {
   return is_correlated(model, covariance) && covariance.kind != Covariance::Kind::ar1;
 }
 
+void drop_unreachable_limit(Curve& curve) {
+  if (curve.threshold.status != Status::unbounded_weight) return;
+  for (CurvePoint& point : curve.points)
+    point = {.load = point.load, .converged = point.converged, .hebb_overlap = point.hebb_overlap};
+}
+
 int Predictions::size_of(const MeasuredPoint& point) const {
   return point.input_size.value_or(assumed_size_per_unit * model.hidden_units);
 }
@@ -178,7 +184,8 @@ Predictions predict(const Model& model, const Measurements& measurements, const 
     for (const double load : distinct)
       pairs.insert(pairs.end(), {load, std::min(load * slope_step, max_load)});
     theory.options.input_size = size;
-    const Curve curve = theory_curve(model, pairs, theory.options);
+    Curve curve = theory_curve(model, pairs, theory.options);
+    drop_unreachable_limit(curve);
     theory.threshold = curve.threshold;
     if (curve.threshold.status == Status::ok) theory.threshold.message = curve.message;
     for (std::size_t i = 0; i < pairs.size(); i += 2) {

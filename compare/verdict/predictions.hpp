@@ -67,4 +67,8 @@ bool depends_on_size(const Model& model, const Covariance& covariance);
 Predictions predict(const Model& model, const Measurements& measurements, const TheoryOptions& options,
                     std::optional<double> kurtosis = {}, FiniteEffort effort = FiniteEffort::full);
 
+/// With an unbounded weight rho = 0 holds only as N -> infinity, which a sample can near as slowly as 1/log
+/// N. So beside a simulation, the curve keeps only what does not depend on the eigenvectors.
+void drop_unreachable_limit(Curve& curve);
+
 }  // namespace rhochi::compare

@@ -17,6 +17,9 @@ constexpr double predicted_freedom = 20;
 /// Without an error of its own to go by: the prediction can be a quarter low, and a single trial has heavy
 /// tails.
 constexpr double predicted_scatter_margin = 1.5;
+/// The true standard error is taken to be at most so many times the larger of the measured and the expected
+/// one. That caps Student's limit, which from two or three trials would let anything pass.
+constexpr double worst_deviation_factor = 1.5;
 
 bool has_error(const Check& check) { return check.residual.measured.error > 0; }
 
@@ -69,7 +72,7 @@ void set_deviations(std::vector<Check>& checks, bool one_pass) {
     if (check.expected.is_predicted && check.trials) {
       check.deviation = std::max(own, expected_deviation(check));
       check.freedom += predicted_freedom;
-      check.worst_deviation = 1.5 * check.deviation;
+      check.worst_deviation = worst_deviation_factor * check.deviation;
       continue;
     }
     const double others = can_pool(check) ? pool_of(check).freedom - check.freedom : 0;
@@ -81,7 +84,7 @@ void set_deviations(std::vector<Check>& checks, bool one_pass) {
           std::max(own * own, (check.freedom * own * own + borrowed * theirs) / (check.freedom + borrowed)));
       if (!one_pass) check.freedom += borrowed;  // the same trials at other loads add little
     }
-    check.worst_deviation = 1.5 * std::max(check.deviation, check.worst_deviation);
+    check.worst_deviation = worst_deviation_factor * std::max(check.deviation, check.worst_deviation);
   }
 }
 

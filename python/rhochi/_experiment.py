@@ -151,6 +151,12 @@ def _number_or_nan(value: Any) -> float:
         return math.nan
 
 
+def _word(cell: Any) -> str:
+    if hasattr(cell, "nominal_value") and hasattr(cell, "std_dev"):  # of the package uncertainties
+        return f"{float(cell.nominal_value)} +/- {float(cell.std_dev)}"
+    return cell if isinstance(cell, str) else "nan"
+
+
 def _with_index_as_columns(data: Any) -> Any:
     """After groupby("alpha"), pandas keeps alpha in the index."""
     levels = [name for name in getattr(getattr(data, "index", None), "names", ()) if name]
@@ -180,7 +186,7 @@ def data_columns(data: Any) -> list[tuple[str, Floats, list[str]]]:
             raise InputError(f"the data's column {name} has the shape {values.shape}: give one value a row")
         cells = list(values) if values.ndim else [values.item()] * rows
         reals = np.array([_number_or_nan(cell) for cell in cells], dtype=np.float64)
-        words = [cell if isinstance(cell, str) else "nan" for cell in cells]
+        words = [_word(cell) for cell in cells]
         levels = name if isinstance(name, tuple) else (name,)  # ("rho", "mean") after agg()
         columns.append((" ".join(map(str, levels)).strip(), reals, words))
     return columns

@@ -144,7 +144,7 @@ def draw_theory_behind(
     return ax
 
 
-def draw_thresholds(ax: Axes | None, table: Columns, exact: bool, style: Style) -> Axes:
+def draw_thresholds(ax: Axes | None, table: Columns, bounds: Floats, exact: bool, style: Style) -> Axes:
     ax = labelled_axes(ax, "$K$", r"$\alpha_\mathrm{c}$")
     order = np.argsort(table["K"])
     units, limit = table["K"][order], table["alpha_c_large_k"][order]
@@ -154,9 +154,10 @@ def draw_thresholds(ax: Axes | None, table: Columns, exact: bool, style: Style) 
     (line,) = ax.plot(units, table["alpha_c"][order], **points)
     if exact and np.isfinite(limit).any():
         ax.plot(units, limit, "--", color=line.get_color(), linewidth=1, label="large $K$")
-    if np.isfinite(table["alpha_c_bound"]).any():
-        bound = table["alpha_c_bound"][order]
-        ax.plot(units, bound, "s", color=line.get_color(), markersize=4, fillstyle="none", label="bound")
+    if np.isfinite(bounds).any():
+        ax.plot(
+            units, bounds[order], "s", color=line.get_color(), markersize=4, fillstyle="none", label="bound"
+        )
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", integer=True)
     return add_legend(ax)

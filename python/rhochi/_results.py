@@ -98,15 +98,16 @@ class _Onset(Result):
     directions: int | None  #: the number of eigenvectors that rho is taken over
     alpha_c_bound: float | None  #: with the optimal weight: what a better algorithm could reach
     alpha_c_bound_error: float | None
+    bound_is_of_mean_direction: bool  #: which is learnt at any load; the bound is then not printed or drawn
     tolerance: float
 
     def __init__(self, parts: dict[str, Any]) -> None:
-        unbounded = {"alpha_c_bound": None, "alpha_c_bound_error": None}
+        unbounded = {"alpha_c_bound": None, "alpha_c_bound_error": None, "bound_is_of_mean_direction": False}
         super().__init__(parts | {"document": unbounded | parts["document"]})
 
 
 class Threshold(_Onset):
-    """alpha_c at one K. It is None if there is no transition."""
+    """alpha_c at one K. It is None if no transition was found, and `status` then says why."""
 
     K: int
     chi: float | None
@@ -139,18 +140,23 @@ class Thresholds(Result):
     directions: Counts
     alpha_c_bound: Floats
     alpha_c_bound_error: Floats
+    bound_is_of_mean_direction: NDArray[np.bool_]
 
     def __init__(self, parts: dict[str, Any]) -> None:
         rows = parts["document"].get("rows", [parts["document"]])
         super().__init__(parts | {"document": {"experiment": parts["document"]["experiment"]}})
         for name, kind in _LISTS.items():
             setattr(self, name, [np.array(row[name], dtype=kind) for row in rows])
+        self.bound_is_of_mean_direction = np.array(
+            [row.get("bound_is_of_mean_direction", False) for row in rows]
+        )
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """alpha_c against K, with the large-K formula where it holds."""
         if self._has_styled_axes:
             return draw_figure(self._figure, ax, None, style)
-        return _plots.draw_thresholds(ax, self, not self.experiment["large-k"], style)
+        bounds = np.where(self.bound_is_of_mean_direction, np.nan, self.alpha_c_bound)
+        return _plots.draw_thresholds(ax, self, bounds, not self.experiment["large-k"], style)
 
 
 class Theory(_Onset):

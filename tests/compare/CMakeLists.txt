@@ -2,7 +2,7 @@ rhochi_test(compare
   SOURCES finite_size_test.cpp text_test.cpp data_file_test.cpp saved_files_test.cpp contradiction_test.cpp
     experiment_test.cpp figure_test.cpp verdict_test.cpp folder_test.cpp teacher_keys_test.cpp
     baseline_keys_test.cpp engine_test.cpp cluster_test.cpp locale_test.cpp trial_file_test.cpp lettering_test.cpp style_test.cpp
-    parameters_test.cpp simulation_scan_test.cpp plot_test.cpp
+    parameters_test.cpp simulation_scan_test.cpp plot_test.cpp typed_errors_test.cpp
   LIBRARIES rhochi::compare fmt::fmt)
 target_compile_definitions(test_compare PRIVATE RHOCHI_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
@@ -10,7 +10,7 @@ rhochi_test(theory_scans SOURCES theory_scan_test.cpp scan_lines_test.cpp LIBRAR
 target_compile_options(test_theory_scans PRIVATE -O0)
 
 rhochi_test(program
-  SOURCES program_test.cpp long_run_test.cpp
+  SOURCES program_test.cpp long_run_test.cpp nothing_lost_test.cpp messages_test.cpp
   LIBRARIES rhochi::compare fmt::fmt nlohmann_json::nlohmann_json)
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CROSSCOMPILING)

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <csignal>
 #include <tuple>
 
 #include "program.hpp"
@@ -17,18 +18,27 @@ std::ptrdiff_t trials_on_disk(const Scratch& scratch) {
   return std::ranges::count(scratch.read("run/trials.csv"), '\n') - 1;
 }
 
+/// The run gets the signal once its file has more than so many lines. It stays in the foreground, since a
+/// shell's background jobs ignore Ctrl-C.
+std::string signalled_run(std::string_view signal, std::ptrdiff_t lines) {
+  std::signal(SIGINT, SIG_DFL);
+  return fmt::format(
+      "sh -c '(until [ $(cat run/trials.csv | wc -l) -gt {} ] || ! kill -0 $$; do sleep 0.005; done; "
+      "kill -{} $$) & exec {} --out run'; exit $?",
+      lines, signal, long_run);
+}
+
 }  // namespace
+
+TEST_CASE("a Ctrl-C that the caller ignores stays ignored") {
+  CHECK(output_of(Scratch(), "trap '' INT; " + signalled_run("INT", 2)) == unbroken_table());
+}
 
 TEST_CASE("after Ctrl-C and a kill, the same command gives the unbroken run's table") {
   const Scratch scratch;
   std::ptrdiff_t before = 0;
   for (const auto& [signal, status] : {std::pair{"INT", 130}, {"KILL", 137}}) {
-    const Ending ending = shell(
-        scratch,
-        fmt::format("{} --out run & "
-                    "until [ $(cat run/trials.csv | wc -l) -gt {} ] || ! kill -0 $!; do sleep 0.005; done; "
-                    "kill -{} $!; wait $!",
-                    long_run, before + 2, signal));
+    const Ending ending = shell(scratch, signalled_run(signal, before + 2));
     CHECK(ending.status == status);
     if (status == 130) check_mentions(ending.err, "same command");
     CHECK(trials_on_disk(scratch) > before);
@@ -85,6 +95,14 @@ TEST_CASE("a quota that shows only at the sync or the close ends the run, and th
   }
 }
 
+TEST_CASE("a folder is synced after a rename, and a failure of that is reported") {
+  const Scratch scratch;
+  const Ending ending = shell(scratch, on_failing_disk("sync-folder", "/tables") +
+                                           "rhochi threshold -K 2 --export-weight tables/f.csv");
+  check_reports_quota(ending, 3, "tables");
+  CHECK(std::filesystem::exists(scratch / "tables/f.csv"));
+}
+
 TEST_CASE("such a quota is reported for every other file, and a file that was there stays whole") {
   const Scratch scratch;
   output_of(scratch, short_run + "2 --out run");
@@ -93,7 +111,7 @@ TEST_CASE("such a quota is reported for every other file, and a file that was th
     const auto failing = [&](std::string_view file, const std::string& line) {
       return shell(scratch, on_failing_disk(call, file) + line);
     };
-    check_reports_quota(failing(".probe", short_run + "3 --out run"), 2, "output folder");
+    check_reports_quota(failing(".probe", short_run + "3 --out run"), 3, "output folder");
     check_reports_quota(failing(".experiment.toml", short_run + "3 --out run"), 3, "experiment.toml");
     CHECK(scratch.read("run/shard-0-of-1/experiment.toml") == record);
     check_reports_quota(failing("table.csv", short_run + "3 >table.csv"), 3, "the results");

@@ -198,6 +198,26 @@ void remark_on_mixed_errors(std::span<const Exhibit> exhibits, std::vector<std::
         "eps_g is half the squared error in regression, but the share of wrong votes in classification");
 }
 
+/// As drop_unreachable_limit, for stored curves. Only an unbounded weight has a rho without an edge or a chi.
+void drop_unreachable_limits(std::vector<Trace>& traces, std::vector<std::string>& remarks) {
+  if (std::ranges::none_of(traces, &Trace::is_measured)) return;
+  bool any = false;
+  for (Trace& trace : traces) {
+    Table& table = trace.rows;
+    for (std::size_t i = 0; find_column(table, "bulk_edge") && i < table.rows.size(); ++i) {
+      if (number_at(table, i, "rho") != 0 || number_at(table, i, "bulk_edge") || number_at(table, i, "chi"))
+        continue;
+      any = true;
+      for (const char* name : {"rho", "eps_g"}) {
+        if (const auto column = find_column(table, name)) table.rows[i][*column] = {};
+      }
+    }
+  }
+  if (any)
+    remarks.emplace_back(
+        "where the weight is unbounded, rho = 0 holds only as N -> infinity, and is not drawn");
+}
+
 void add_trace(Figure& figure, const Trace& trace, std::size_t number, const std::string& abscissa) {
   Table rows = trace.rows;
   fill_column(rows, "series", cell(number));
@@ -239,6 +259,7 @@ JointFigure joint_figure(std::span<const Exhibit> exhibits, const Experiment& re
   std::vector<Trace> traces;
   for (const Exhibit& exhibit : exhibits)
     std::ranges::move(traces_of(exhibit, abscissa, joint.remarks), std::back_inserter(traces));
+  drop_unreachable_limits(traces, joint.remarks);
   std::vector<std::string> shown = {abscissa.kind == Abscissa::Kind::spectra ? "density" : "alpha_c"};
   if (abscissa.kind == Abscissa::Kind::curves)
     shown = request.style.quantities.empty() ? usual_quantities(exhibits, traces, abscissa.name == "alpha")

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "compare/results.hpp"
+
 namespace rhochi::compare {
 namespace {
 
@@ -124,7 +126,7 @@ Section section_of(double x, const Threshold& threshold) {
   if (section.transitions.empty() && first) section.transitions = {first->value};
   for (std::size_t k = 1; k < threshold.onsets.size(); ++k)
     section.onsets.push_back(threshold.onsets[k].value);
-  if (threshold.critical_load_bound) section.bound = {threshold.critical_load_bound->value};
+  if (const auto bound = shown_bound(threshold)) section.bound = {bound->value};
   return section;
 }
 

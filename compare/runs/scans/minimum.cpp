@@ -171,7 +171,7 @@ ThresholdRow least_threshold(const Sweep& grid, std::span<const ThresholdRow> ro
     const auto telling = std::ranges::max_element(rows, {}, weight);
     ThresholdRow row = *telling;
     row.threshold.message =
-        fmt::format("none of the {} values of {} tried has an alpha_c. At {}: {}", rows.size(), name,
+        fmt::format("no alpha_c was found at the {} values of {} tried. At {}: {}", rows.size(), name,
                     grid.text(grid.points()[telling - rows.begin()]), row.threshold.message);
     remarks = {row.threshold.message};
     return row;

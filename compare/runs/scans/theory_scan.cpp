@@ -130,8 +130,7 @@ TheoryResult scan_theory(const Experiment& experiment, const Observer& observer)
     folder->write("theory.csv", result.table);
   }
   if (!folder && !observer.wants_figure) return result;
-  if (auto figure = theory_scan_figure(result, sweep, observer))
-    show(result, std::move(*figure), folder.get(), observer);
+  show(result, theory_scan_figure(result, sweep, observer), folder.get(), observer);
   return result;
 }
 
