@@ -1,7 +1,8 @@
 // Measures what docs/validation.md reports.
 //   verdict_rates allowances [TRIALS]   how much of its allowance the bias of a long run takes
-//   verdict_rates rates [NAME]          how often right simulations fail, and those with a wrong load do
-//   verdict_rates teachers [SEEDS]      both, for the other teachers and inputs
+//   verdict_rates teachers [TRIALS]     the same for the other teachers and inputs
+//   verdict_rates rates [RUNS [NAME]]   how often `rhochi compare` fails right runs, and catches wrong ones
+//   verdict_rates onset [NAME]          the same for long runs of rho at and below the onset
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -87,39 +88,17 @@ void measure_allowances(int trials, bool every_point) {
   }
 }
 
-/// One long run in one pass gives the shares, and its trials, five at a time, the rates.
-void measure_teacher(const TeacherKind& kind, int runs, bool every_point) {
-  constexpr int trials_in_run = 5;
+void measure_teacher_allowances(const TeacherKind& kind, int trials, bool every_point) {
   Experiment experiment = kind.with(kind.right);
   experiment.input_sizes = {200};
-  experiment.trials = runs * trials_in_run;
+  experiment.trials = trials;
   experiment.simulation.one_pass = true;
-  const SimulationResult whole = run_simulation(experiment);
-  const auto at_loads = [](Measurements data, double factor) {
-    for (MeasuredPoint& point : data.points) scale_load(point, factor);
-    return data;
-  };
-  const auto theory_of = [&](Experiment judged, double factor) {
-    const Model model = resolve_model(judged);
-    return predict(model, at_loads(to_measurements(whole), factor),
-                   {1e-4, true, judged.simulation.covariance}, {}, FiniteEffort::none);
-  };
-  print_shares(kind.name, theory_of(whole.experiment, 1), to_measurements(whole), every_point);
-  const auto print_count = [&](const Experiment& judged, double factor,
-                               std::initializer_list<Outcome> outcomes) {
-    const Predictions theory = theory_of(judged, factor);
-    std::vector<Outcome> found;
-    for (int run = 0; run < runs; ++run) {
-      SimulationResult part = whole;
-      std::erase_if(part.trials, [&](const Trial& trial) { return trial.job.trial / trials_in_run != run; });
-      part.summaries = summarise(part.trials);
-      found.push_back(assess(theory, at_loads(to_measurements(part), factor)).outcome);
-    }
-    for (const Outcome outcome : outcomes) fmt::print(" {} |", std::ranges::count(found, outcome));
-  };
-  print_count(whole.experiment, 1, {Outcome::agrees, Outcome::disagrees});
-  for (const double factor : {1.5, 1 / 1.5}) print_count(whole.experiment, factor, {Outcome::disagrees});
-  print_count(kind.with(kind.wrong), 1, {Outcome::disagrees});
+  SimulationResult whole = run_simulation(experiment);
+  const Measurements data = to_measurements(whole);
+  print_shares(kind.name,
+               predict(resolve_model(whole.experiment), data, {1e-4, true, experiment.simulation.covariance},
+                       {}, FiniteEffort::none),
+               data, every_point);
   fmt::print("\n");
   std::fflush(stdout);
 }
@@ -137,79 +116,106 @@ constexpr std::array<std::pair<const char*, const char*>, 8> rated_models = {{
     {"link", "K = 2\nlink = 'y1*tanh(y2)'\nweight = 'min(abs(x),1.5) - 0.5'"},
 }};
 
-/// Many runs from the trials of one long one, whose loads share a pass. The theory is computed once for each.
-class Runs {
+/// The run that these trials of a longer one make, at the loads up to `highest`.
+Measurements part_of(const SimulationResult& whole, const std::vector<int>& trials,
+                     double highest = HUGE_VAL) {
+  SimulationResult part;
+  part.experiment = whole.experiment;
+  for (const Trial& trial : whole.trials) {
+    if (trial.job.load <= highest)
+      part.trials.insert(part.trials.end(), std::ranges::count(trials, trial.job.trial), trial);
+  }
+  part.summaries = summarise(part.trials);
+  return to_measurements(part);
+}
+
+std::vector<Measurements> disjoint_runs(const SimulationResult& whole, int trials) {
+  std::vector<Measurements> runs;
+  std::vector<int> numbers(trials);
+  for (int first = 0; first + trials <= whole.experiment.trials; first += trials) {
+    std::iota(numbers.begin(), numbers.end(), first);
+    runs.push_back(part_of(whole, numbers));
+  }
+  return runs;
+}
+
+/// What `judge` does, with the theory computed once for runs that share their points.
+class Judge {
  public:
-  Runs(const char* toml, const std::vector<double>& multiples, int size, int trials) {
+  /// The runs' loads are multiplied by the factor.
+  Judge(Experiment judged, const Measurements& any_run, double factor = 1)
+      : factor_(factor),
+        theory_(predict(resolve_model(judged), scaled(any_run),
+                        {.tolerance = judged.tolerance, .covariance = judged.simulation.covariance})) {}
+
+  void print_count(const std::vector<Measurements>& runs, Outcome outcome) const {
+    fmt::print(" {} |", std::ranges::count(runs, outcome, [&](const Measurements& run) {
+                 return assess(theory_, scaled(run)).outcome;
+               }));
+  }
+
+ private:
+  [[nodiscard]] Measurements scaled(Measurements run) const {
+    for (MeasuredPoint& point : run.points) scale_load(point, factor_);
+    return run;
+  }
+
+  double factor_;
+  Predictions theory_;
+};
+
+constexpr std::array wrong_load_factors = {1.3, 0.7};
+
+/// Every setting but N and the loads is the default: the trials, the second stage, independent loads, the
+/// theory's tolerance and its prediction at finite N.
+void measure_rates(std::string_view name, Experiment experiment, const std::optional<Experiment>& wrong,
+                   int count) {
+  const int trials = Experiment().trials;
+  experiment.input_sizes = {100};
+  experiment.trials = count * trials;
+  experiment.simulation = {.covariance = experiment.simulation.covariance};
+  const SimulationResult whole = run_simulation(experiment);
+  const std::vector<Measurements> runs = disjoint_runs(whole, trials);
+  const Judge right(whole.experiment, runs.front());
+  fmt::print("| {} |", name);
+  right.print_count(runs, Outcome::agrees);
+  right.print_count(runs, Outcome::disagrees);
+  for (const int fewer : {2, 1}) right.print_count(disjoint_runs(whole, fewer), Outcome::disagrees);
+  for (const double factor : wrong_load_factors)
+    Judge(whole.experiment, runs.front(), factor).print_count(runs, Outcome::disagrees);
+  if (wrong) Judge(*wrong, runs.front()).print_count(runs, Outcome::disagrees);
+  fmt::print("{}\n", wrong ? "" : " |");
+  std::fflush(stdout);
+}
+
+/// Runs this long are dear, so 100 are drawn with replacement from one pass, without a second stage.
+void measure_onset(const char* name, const char* toml) {
+  constexpr int onset_trials = 200;
+  const auto long_run = [&](const std::vector<double>& multiples, int size, int trials) {
     Experiment experiment = around_threshold(toml, multiples);
     experiment.input_sizes = {size};
     experiment.trials = trials;
     experiment.simulation = {.seed = 1000, .second_stage = SecondStage::none, .one_pass = true};
-    whole_ = run_simulation(experiment);
-  }
-
-  /// The runs that these trials make, at the loads up to `highest`.
-  [[nodiscard]] Measurements of(const std::vector<int>& trials, double highest = HUGE_VAL) const {
-    SimulationResult part;
-    part.experiment = whole_.experiment;
-    for (const Trial& trial : whole_.trials) {
-      if (trial.job.load <= highest)
-        part.trials.insert(part.trials.end(), std::ranges::count(trials, trial.job.trial), trial);
-    }
-    part.summaries = summarise(part.trials);
-    return to_measurements(part);
-  }
-
-  [[nodiscard]] std::vector<int> resampled(int count, std::mt19937_64& engine) const {
-    std::vector<int> trials(count);
-    for (int& trial : trials) trial = static_cast<int>(engine() % whole_.experiment.trials);
-    return trials;
-  }
-
-  [[nodiscard]] const Experiment& experiment() const { return whole_.experiment; }
-
- private:
-  SimulationResult whole_;
-};
-
-/// Prints the percentage of the runs that end in this outcome, once their loads are multiplied by the factor.
-void print_rate(const Model& model, std::vector<Measurements> runs, double factor, Outcome outcome) {
-  for (Measurements& run : runs) {
-    for (MeasuredPoint& point : run.points) scale_load(point, factor);
-  }
-  const Predictions theory = predict(model, runs.front(), {1e-4});
-  const auto count = std::ranges::count_if(
-      runs, [&](const Measurements& run) { return assess(theory, run).outcome == outcome; });
-  fmt::print(" {:.3g} |", 100.0 * static_cast<double>(count) / static_cast<double>(runs.size()));
-}
-
-void measure_rates(const char* name, const char* toml) {
-  constexpr int small_trials = 600;
-  constexpr int onset_trials = 200;
-  const Runs small(toml, {0.4, 0.7, 1, 2, 4}, 100, small_trials);
-  const Runs large(toml, {0.4, 0.7, 1}, 400, onset_trials);
-  const Model model = make_model(small.experiment().problem);
-  const auto disjoint = [&](int trials) {
-    std::vector<Measurements> runs;
-    std::vector<int> numbers(trials);
-    for (int first = 0; first < small_trials; first += trials) {
-      std::iota(numbers.begin(), numbers.end(), first);
-      runs.push_back(small.of(numbers));
-    }
-    return runs;
+    return run_simulation(experiment);
   };
+  const SimulationResult small = long_run({0.4, 0.7, 1, 2, 4}, 100, 3 * onset_trials);
+  const SimulationResult large = long_run({0.4, 0.7, 1}, 400, onset_trials);
   std::mt19937_64 engine(1);
-  std::vector<Measurements> onsets(100);
-  for (Measurements& run : onsets) {
-    run = small.of(small.resampled(onset_trials, engine), large.experiment().loads.back());
-    std::ranges::copy(large.of(large.resampled(onset_trials, engine)).points, std::back_inserter(run.points));
+  const auto resampled = [&](const SimulationResult& whole) {
+    std::vector<int> trials(onset_trials);
+    for (int& trial : trials) trial = static_cast<int>(engine() % whole.experiment.trials);
+    return part_of(whole, trials, large.experiment.loads.back());
+  };
+  std::vector<Measurements> runs(100);
+  for (Measurements& run : runs) {
+    run = resampled(small);
+    std::ranges::copy(resampled(large).points, std::back_inserter(run.points));
     run = as_users_data(run, {Quantity::rho});
   }
   fmt::print("| {} |", name);
-  for (const int trials : {1, 5, 20}) print_rate(model, disjoint(trials), 1, Outcome::disagrees);
-  for (const double factor : {1.3, 0.7}) print_rate(model, disjoint(5), factor, Outcome::disagrees);
-  print_rate(model, onsets, 1, Outcome::agrees);
-  for (const double factor : {1.3, 0.7}) print_rate(model, onsets, factor, Outcome::disagrees);
+  Judge(small.experiment, runs.front()).print_count(runs, Outcome::agrees);
+  for (const double factor : wrong_load_factors)
+    Judge(small.experiment, runs.front(), factor).print_count(runs, Outcome::disagrees);
   fmt::print("\n");
   std::fflush(stdout);
 }
@@ -220,22 +226,33 @@ void measure_rates(const char* name, const char* toml) {
 int main(int argc, char** argv) {
   using namespace rhochi::compare::testing;
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.empty() || (words[0] != "allowances" && words[0] != "rates" && words[0] != "teachers")) {
-    fmt::print(
-        stderr,
-        "usage: verdict_rates allowances [TRIALS [every-point]] | rates [NAME] | teachers [SEEDS [NAME]]\n");
-    return 2;
-  }
-  if (words[0] == "allowances") {
-    measure_allowances(words.size() > 1 ? std::stoi(words[1]) : 100, words.size() > 2);
-  } else if (words[0] == "teachers") {
+  const std::string table = words.empty() ? "" : words[0];
+  const auto count = [&](int usual) { return words.size() > 1 ? std::stoi(words[1]) : usual; };
+  const auto is_chosen = [&](const char* name, std::size_t place) {
+    return words.size() <= place || words[place] == name;
+  };
+  if (table == "allowances") {
+    measure_allowances(count(100), words.size() > 2);
+  } else if (table == "teachers") {
     for (const TeacherKind& kind : teacher_kinds) {
-      if (words.size() < 3 || words[2] == kind.name)
-        measure_teacher(kind, words.size() > 1 ? std::stoi(words[1]) : 20, words.size() > 2);
+      if (is_chosen(kind.name, 2)) measure_teacher_allowances(kind, count(50), words.size() > 2);
+    }
+  } else if (table == "rates") {
+    for (const auto& [name, toml] : rated_models) {
+      if (is_chosen(name, 2)) measure_rates(name, around_threshold(toml, {0.4, 0.7, 1, 2, 4}), {}, count(20));
+    }
+    for (const TeacherKind& kind : teacher_kinds) {
+      if (is_chosen(kind.name, 2))
+        measure_rates(kind.name, kind.with(kind.right), kind.with(kind.wrong), count(20));
+    }
+  } else if (table == "onset") {
+    for (const auto& [name, toml] : rated_models) {
+      if (is_chosen(name, 1)) measure_onset(name, toml);
     }
   } else {
-    for (const auto& [name, toml] : rated_models) {
-      if (words.size() < 2 || words[1] == name) measure_rates(name, toml);
-    }
+    fmt::print(stderr,
+               "usage: verdict_rates allowances [TRIALS [every-point]] | teachers [TRIALS [NAME]] | rates "
+               "[RUNS [NAME]] | onset [NAME]\n");
+    return 2;
   }
 }
