@@ -131,7 +131,8 @@ std::string onsets_remark(const Threshold& found) {
 
 std::string bound_remark() {
   return "alpha_c_bound is where matrix-valued weights and message passing leave zero overlap, anywhere in "
-         "the teacher space, on Gaussian inputs that are not whitened";
+         "the teacher space, on Gaussian inputs that are not whitened; directions along which the label has "
+         "a mean are learnt at any load";
 }
 
 std::string measure_remark(int directions, std::optional<Side> side) {
