@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "compare/io/text.hpp"
+#include "theory/callables.hpp"
 #include "theory/model/teacher.hpp"
 
 namespace rhochi::compare {
@@ -127,6 +128,11 @@ std::string onsets_remark(const Threshold& found) {
     loads.push_back(concise(found.onsets[k]) + (count > 1 ? fmt::format(" [{} at once]", count) : ""));
   }
   return "outliers leave the bulk at alpha = " + enumerate(loads, "and", most_listed);
+}
+
+void add_callables_remark(const Model& model, std::string_view message, std::vector<std::string>& remarks) {
+  std::string caveat = callables_caveat(model);
+  if (message.find(caveat) == std::string_view::npos) remarks.push_back(std::move(caveat));
 }
 
 std::string bound_remark() {

@@ -35,4 +35,7 @@ std::string measure_remark(int directions, std::optional<Side> side);
 /// One line for each of the first few.
 std::vector<std::string> outlier_remarks(std::span<const Outlier> outliers, double load);
 
+/// What sampling may have missed of a callable h or F, if there is one and the message does not say it.
+void add_callables_remark(const Model& model, std::string_view message, std::vector<std::string>& remarks);
+
 }  // namespace rhochi::compare

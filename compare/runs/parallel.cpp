@@ -33,7 +33,7 @@ void in_parallel(std::size_t count, int threads, const Monitor& monitor,
       ++finished;
     }
   };
-  const std::size_t size = std::min<std::size_t>(count, threads > 0 ? threads : default_thread_count());
+  const std::size_t size = std::min<std::size_t>(count, usable_thread_count(threads));
   std::vector<std::future<void>> workers(size);  // each waits for its thread as it ends
   try {
     for (std::future<void>& worker : workers) worker = std::async(std::launch::async, work);

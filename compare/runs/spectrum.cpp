@@ -107,6 +107,7 @@ SpectrumResult run_spectrum(const Experiment& experiment, const Observer& observ
   }
   result.converged = result.theory.status != Status::not_converged;
   if (!result.theory.message.empty()) result.remarks.push_back(result.theory.message);
+  add_callables_remark(model, result.theory.message, result.remarks);
   if (!has_sectors(model))
     std::ranges::move(outlier_remarks(result.theory.outliers, load), std::back_inserter(result.remarks));
   result.table = feature_table(model, result.theory);

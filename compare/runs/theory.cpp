@@ -43,6 +43,7 @@ std::vector<std::string> theory_remarks(const Model& model, const Curve& curve, 
   if (!overall.message.empty())
     remarks.push_back(fmt::format("{}: {}", overall.status == Status::ok ? "note" : to_string(overall.status),
                                   overall.message));
+  add_callables_remark(model, overall.message, remarks);
   return remarks;
 }
 

@@ -96,6 +96,7 @@ std::vector<std::string> threshold_remarks(const Model& model, const Threshold& 
   if (found.transitions.size() > 1) remarks.push_back(transitions_remark(found));
   if (has_notable_onsets(model, found)) remarks.push_back(onsets_remark(found));
   if (!found.message.empty()) remarks.push_back(found.message);
+  add_callables_remark(model, found.message, remarks);
   return remarks;
 }
 

@@ -8,8 +8,8 @@ namespace {
 
 std::shared_ptr<PyObject> shared_across_threads(nb::handle handle) {
   return {handle.inc_ref().ptr(), [](PyObject* object) {
-            const nb::gil_scoped_acquire gil;
-            Py_DECREF(object);
+            const nb::gil_scoped_acquire acquire;
+            if (acquire.is_valid()) Py_DECREF(object);
           }};
 }
 
@@ -71,7 +71,7 @@ Function to_function(nb::handle batch) {
   const bool uses_field = nb::cast<bool>(batch.attr("uses_field"));
   const auto evaluate = [callable, uses_field](std::span<const double> x, std::span<const double> y,
                                                std::span<double> out) {
-    const nb::gil_scoped_acquire gil;
+    const WithGil gil;
     const nb::handle function(callable.get());
     const nb::object result =
         uses_field ? function(to_array(x), y.empty() ? to_array(std::vector<double>(x.size())) : to_array(y))
@@ -89,7 +89,7 @@ Function to_function(nb::handle batch) {
 Link to_link(nb::handle batch) {
   const auto evaluate = [callable = shared_across_threads(batch)](std::span<const double> fields,
                                                                   std::span<double> out) {
-    const nb::gil_scoped_acquire gil;
+    const WithGil gil;
     copy_values(nb::handle(callable.get())(to_array(fields), out.size()), out);
   };
   return Link(Link::Definition{.batch = evaluate,
@@ -99,7 +99,7 @@ Link to_link(nb::handle batch) {
 
 std::function<void(Problem&)> to_rebuild(nb::handle rebuild) {
   return [callable = shared_across_threads(rebuild)](Problem& problem) {
-    const nb::gil_scoped_acquire gil;
+    const WithGil gil;
     nb::dict values;
     for (const auto& [name, value] : problem.parameters) values[to_str(name)] = value;
     const auto batches = nb::cast<nb::dict>(nb::handle(callable.get())(values));

@@ -154,3 +154,10 @@ def test_a_folder_tells_callables_apart(tmp_path):
     assert rhochi.simulate(weight=lambda x: x**2, **keys).rho == first.rho
     with pytest.raises(rhochi.InputError, match="weight"):
         rhochi.simulate(weight=lambda x: x**4, **keys)
+
+
+def test_a_result_says_how_closely_a_callable_was_sampled():
+    for result in (rhochi.threshold(K=2, weight=np.square), rhochi.theory(K=2, weight=np.square, alpha=9)):
+        assert sum("can only be sampled" in remark for remark in result.remarks) == 1
+    assert "probability below 1e-3" in rhochi.threshold(link=lambda a, b: a * b, weight="tanh(x)").message
+    assert not any("sampled" in remark for remark in rhochi.threshold(K=2).remarks)

@@ -51,10 +51,16 @@ assert cores_of_a_trial() == {{{min(cores)}}}
     python(started_with("OMP_PLACES=threads", cores, script))
 
 
-def test_more_threads_than_ulimit_holds_give_the_same_table(python):
+@pytest.mark.parametrize(
+    "words",
+    [
+        "simulate -K 3 --alpha 10,20 -N 300 --trials 16 --second-stage none",
+        "threshold -K 3 --weight x^2-c --scan c=0:1:0.01",
+    ],
+)
+def test_more_threads_than_ulimit_holds_give_the_same_table(python, words):
     def table(limits, threads):
-        words = f"simulate -K 3 --alpha 10,20 -N 300 --trials 16 --second-stage none --threads {threads}"
-        command = f"{limits} exec '{sys.executable}' -m rhochi {words}"
+        command = f"{limits} exec '{sys.executable}' -m rhochi {words} --threads {threads}"
         return python(
             f"import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; os.execlp('sh', 'sh', '-c', {command!r})"
         ).stdout

@@ -32,7 +32,7 @@ TEST_CASE("a rerun removes its own stale files and leaves the user's, with or wi
     output_of(scratch, tiny_theory + "--large-k --latex --out w && " + as_older_release);
     const auto mine = {"w/baseline.csv", "w/points.csv", "w/gaps.csv", "w/trials.csv", "w/.figure.my.tmp"};
     for (const char* name : mine) scratch.write(name, "mine");
-    output_of(scratch, tiny_theory + "--out w && " + tiny_theory + "--out w");
+    for (int run = 0; run < 2; ++run) output_of(scratch, tiny_theory + "--out w");
     for (const char* name : mine) CHECK(scratch.read(name) == "mine");
     CHECK(output_of(scratch, "find w -name '*latex*' -o -name '*large-k*'").empty());
   }
